@@ -1,0 +1,1 @@
+//! The plain skyline on vector instructions and all cores.
