@@ -99,6 +99,7 @@ enum Kind {
     Count { default: u64, least: u64, most: u64 },
     Number { default: f64, least: f64, most: f64 },
     Choice { choices: &'static [&'static str] },
+    Text { default: &'static str },
 }
 
 impl Param {
@@ -128,6 +129,11 @@ impl Param {
         Self { name, stage, help, kind: Kind::Choice { choices } }
     }
 
+    /// Any text. A number counts as its digits.
+    pub const fn text(name: &'static str, stage: Stage, default: &'static str, help: &'static str) -> Self {
+        Self { name, stage, help, kind: Kind::Text { default } }
+    }
+
     pub fn name(&self) -> &'static str {
         self.name
     }
@@ -146,6 +152,7 @@ impl Param {
             Kind::Count { default, .. } => (default as f64).into(),
             Kind::Number { default, .. } => default.into(),
             Kind::Choice { choices } => choices[0].into(),
+            Kind::Text { default } => default.into(),
         }
     }
 
@@ -157,6 +164,7 @@ impl Param {
             Kind::Count { least, most, .. } => format!("a whole number from {least} to {most}"),
             Kind::Number { least, most, .. } => format!("a number from {least} to {most}"),
             Kind::Choice { choices } => format!("one of {}", choices.join(", ")),
+            Kind::Text { .. } => "a text".into(),
         }
     }
 
@@ -170,7 +178,7 @@ impl Param {
             (Kind::Choice { choices }, Value::Text(text)) if !choices.contains(&text.as_str()) => {
                 return Err(Error::unknown(self.name, text, choices));
             }
-            (Kind::Choice { .. }, Value::Text(_)) => true,
+            (Kind::Choice { .. }, Value::Text(_)) | (Kind::Text { .. }, Value::Text(_) | Value::Number(_)) => true,
             _ => false,
         };
         match accepted {
@@ -224,6 +232,10 @@ impl Params {
     }
 
     pub fn choice(&self, param: &Param) -> String {
+        self.value(param).to_string()
+    }
+
+    pub fn text(&self, param: &Param) -> String {
         self.value(param).to_string()
     }
 

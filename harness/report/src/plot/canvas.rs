@@ -1,6 +1,6 @@
 //! Drawing through plotters' SVG backend, and pixels from the same SVG.
 
-use std::sync::{LazyLock, Once};
+use std::sync::{Arc, LazyLock, Once};
 
 use plotters::coord::Shift;
 use plotters::prelude::*;
@@ -184,15 +184,15 @@ fn tidy(svg: &str) -> String {
 }
 
 pub(super) fn png(svg: &str) -> Result<Vec<u8>> {
-    static FONTS: LazyLock<usvg::FontdbResolver> = LazyLock::new(|| {
+    static FONTS: LazyLock<Arc<usvg::fontdb::Database>> = LazyLock::new(|| {
         let mut fonts = usvg::fontdb::Database::new();
         fonts.load_font_data(dejavu::sans::regular().into());
         fonts.load_font_data(dejavu::sans::bold().into());
-        usvg::FontdbResolver::new(|| fonts)
+        Arc::new(fonts)
     });
     let failed = |cause: &dyn std::fmt::Display| Error::Failed(format!("cannot make a PNG: {cause}"));
-    let resolvers = usvg::Resolvers { font: &*FONTS, ..Default::default() };
-    let tree = usvg::Tree::from_str(svg, &Default::default(), &resolvers).map_err(|error| failed(&error))?;
+    let options = usvg::Options { fontdb: FONTS.clone(), ..Default::default() };
+    let tree = usvg::Tree::from_str(svg, &options).map_err(|error| failed(&error))?;
     let [width, height] = [tree.size().width(), tree.size().height()].map(|side| (side * PNG_ZOOM) as u32);
     let mut pixels = tiny_skia::Pixmap::new(width, height).ok_or_else(|| failed(&"the figure is too large"))?;
     resvg::render(&tree, tiny_skia::Transform::from_scale(PNG_ZOOM, PNG_ZOOM), &mut pixels.as_mut());
