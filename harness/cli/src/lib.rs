@@ -15,6 +15,7 @@ mod explain;
 mod memory;
 mod output;
 mod query;
+mod reading;
 mod registry;
 
 use std::process::ExitCode;

@@ -11,7 +11,7 @@ use skyproof_core::{Error, Result};
 use crate::cell::shown;
 use crate::records::{Record, Records, other_separator};
 use crate::source::Source;
-use crate::{KeptRows, Number};
+use crate::{KeptRows, Number, ReadOptions};
 
 const TOTALS: [&[u8]; 4] = [b"total", b"totals", b"grand total", b"sum"];
 
@@ -30,7 +30,7 @@ pub struct Table {
 
 impl Table {
     /// Reads the header. `-` is standard input.
-    pub fn open(path: &Path) -> Result<Self> {
+    pub fn open(path: &Path, _: &ReadOptions) -> Result<Self> {
         Self::new(Source::open(path)?)
     }
 

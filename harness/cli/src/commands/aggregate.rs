@@ -9,6 +9,7 @@ use skyproof_table::{
 
 use super::index::labels_of;
 use crate::query::{QueryFlags, QueryRun, warn};
+use crate::reading::ReadFlags;
 use crate::{Registry, output};
 
 const FOR_A_TABLE: &str = "stream";
@@ -38,6 +39,8 @@ pub(crate) struct Args {
     verify: bool,
     #[command(flatten)]
     flags: QueryFlags,
+    #[command(flatten)]
+    reading: ReadFlags,
 }
 
 struct Answer {
@@ -68,7 +71,7 @@ pub(crate) fn run(args: Args, registry: &Registry) -> Result<()> {
 }
 
 fn from_table(args: &Args, by: Option<Vec<String>>, terms: &[Term], run: &mut QueryRun<Aggregate>) -> Result<Answer> {
-    let mut table = Table::open(&args.file)?;
+    let mut table = Table::open(&args.file, &args.reading.options()?)?;
     if args.verify {
         return Err(Error::Input(format!("{} is no index, so --verify has nothing to check", table.name())));
     }
@@ -97,6 +100,7 @@ fn from_index(args: &Args, by: Option<Vec<String>>, terms: &[Term], run: &mut Qu
             "{name} is an index; give --nulls=drop or --nulls=error to `skyproof index`"
         )));
     }
+    args.reading.refuse(format_args!("{name} is an index"))?;
     let index = Index::open(&args.file, &run.env.disk)?;
     if args.verify {
         index.verify(&run.env.disk)?;

@@ -6,6 +6,7 @@ use skyproof_table::{FactReader, Nulls, Table, parse_columns};
 
 use crate::output;
 use crate::query::{is_same_file, warn};
+use crate::reading::ReadFlags;
 
 /// Store a table's groups so that `aggregate` answers any objectives on them from a small part
 #[derive(clap::Args)]
@@ -26,6 +27,8 @@ pub(crate) struct Args {
     /// Leave out, or refuse, the rows that miss a measure [default: keep them]
     #[arg(long, value_name = "drop|error")]
     nulls: Option<Nulls>,
+    #[command(flatten)]
+    reading: ReadFlags,
 }
 
 pub(crate) fn run(args: Args) -> Result<()> {
@@ -42,7 +45,7 @@ pub(crate) fn run(args: Args) -> Result<()> {
         return Err(Error::Input(format!("{out} exists and is no index; remove it or choose another --out")));
     }
 
-    let mut table = Table::open(&args.file)?;
+    let mut table = Table::open(&args.file, &args.reading.options()?)?;
     let mut reader = FactReader::new(&table, &by, args.nulls.unwrap_or(Nulls::Rank(Default::default())))?;
     measures.iter().try_for_each(|measure| reader.measures.add(&table, measure).map(drop))?;
     // Sorting takes as much room as the index. The temporary folder may be small, or in memory.

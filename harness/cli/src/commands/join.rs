@@ -6,6 +6,7 @@ use skyproof_skydb::{Optimizer, Plan};
 use skyproof_table::{JoinInput, KeptRows, Nulls, NumberText, Table, parse_join_keys, parse_terms, write_cells};
 
 use crate::query::{QueryFlags, warn};
+use crate::reading::ReadFlags;
 use crate::{Registry, output};
 
 const DEFAULT_ALGORITHM: &str = "auto";
@@ -36,6 +37,8 @@ pub(crate) struct Args {
     explain: bool,
     #[command(flatten)]
     flags: QueryFlags,
+    #[command(flatten)]
+    reading: ReadFlags<2>,
 }
 
 pub(crate) fn run(args: Args, registry: &Registry) -> Result<()> {
@@ -46,7 +49,8 @@ pub(crate) fn run(args: Args, registry: &Registry) -> Result<()> {
     }
     let mut run = args.flags.start::<Join>(registry, DEFAULT_ALGORITHM, &[&args.left, &args.right])?;
     run.env.memory = physical_memory();
-    let mut tables = [Table::open(&args.left)?, Table::open(&args.right)?];
+    let options = args.reading.for_each_file()?;
+    let mut tables = [Table::open(&args.left, &options[0])?, Table::open(&args.right, &options[1])?];
     let input = JoinInput::load(&mut tables, &on, &terms, args.nulls)?;
     warn(&input.warnings);
     if args.explain {

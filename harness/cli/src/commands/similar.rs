@@ -5,6 +5,7 @@ use skyproof_table::{Nulls, SimilarInput, Table, parse_targets};
 
 use crate::Registry;
 use crate::query::{QueryFlags, print_rows, warn};
+use crate::reading::ReadFlags;
 
 /// An index takes longer to build than one query takes without it.
 const DEFAULT_ALGORITHM: &str = "plain";
@@ -31,6 +32,8 @@ pub(crate) struct Args {
     nulls: Nulls,
     #[command(flatten)]
     flags: QueryFlags,
+    #[command(flatten)]
+    reading: ReadFlags<2>,
 }
 
 pub(crate) fn run(args: Args, registry: &Registry) -> Result<()> {
@@ -40,8 +43,9 @@ pub(crate) fn run(args: Args, registry: &Registry) -> Result<()> {
         return Err(Error::Input("the table and --distances cannot both be standard input".into()));
     }
     let mut run = args.flags.start::<NonMetric>(registry, DEFAULT_ALGORITHM, &inputs)?;
-    let mut table = Table::open(&args.file)?;
-    let mut distances = args.distances.as_deref().map(Table::open).transpose()?;
+    let options = args.reading.for_each_file()?;
+    let mut table = Table::open(&args.file, &options[0])?;
+    let mut distances = args.distances.as_deref().map(|path| Table::open(path, &options[1])).transpose()?;
     let input = SimilarInput::load(&mut table, &targets, distances.as_mut(), args.nulls)?;
     warn(&input.warnings);
 

@@ -5,6 +5,7 @@ use skyproof_table::{Nulls, RowSet, SkylineInput, Table, parse_terms};
 
 use crate::memory::MemoryFlags;
 use crate::query::{QueryFlags, print_rows, warn};
+use crate::reading::ReadFlags;
 use crate::{Registry, explain};
 
 pub(super) const DEFAULT_ALGORITHM: &str = "auto";
@@ -34,13 +35,15 @@ pub(crate) struct Args {
     memory: MemoryFlags,
     #[command(flatten)]
     flags: QueryFlags,
+    #[command(flatten)]
+    reading: ReadFlags,
 }
 
 pub(crate) fn run(args: Args, registry: &Registry) -> Result<()> {
     let terms = parse_terms(&args.of).map_err(|error| error.at("--of"))?;
     let mut run = args.flags.start::<Grouped>(registry, DEFAULT_ALGORITHM, &[&args.file])?;
     args.memory.apply(&mut run.env)?;
-    let mut table = Table::open(&args.file)?;
+    let mut table = Table::open(&args.file, &args.reading.options()?)?;
     let input = SkylineInput::load_within(&mut table, &terms, args.nulls, &run.env)?;
     warn(&input.warnings);
     // The input keeps the rest.

@@ -129,7 +129,7 @@ fn kept_rows_come_back_as_typed_unless_the_file_changed() {
     let text = format!("\u{feff}a,\"b\"\r\n{}\r\n\"x\ny\", 01.50\r\n", "1,2\r\n".repeat(60_000));
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, &text).unwrap();
-    let [held, in_file] = [table(&text), Table::open(file.path())].map(|table| {
+    let [held, in_file] = [table(&text), Table::open(file.path(), &Default::default())].map(|table| {
         let mut table = table.unwrap();
         let mut kept = table.kept_rows();
         while let Some(row) = table.next_row().unwrap() {

@@ -8,6 +8,7 @@ use skyproof_table::{Table, parse_columns, parse_terms};
 
 use super::info::summary;
 use crate::query::{QueryFlags, QueryRun, is_same_file, warn};
+use crate::reading::ReadFlags;
 use crate::{Registry, output};
 
 /// Make a cube of a table
@@ -34,6 +35,8 @@ pub(super) struct BuildArgs {
     out: PathBuf,
     #[command(flatten)]
     flags: QueryFlags,
+    #[command(flatten)]
+    reading: ReadFlags,
 }
 
 /// Add the rows of a table to a cube
@@ -49,6 +52,8 @@ pub(super) struct AddArgs {
     file: PathBuf,
     #[command(flatten)]
     flags: QueryFlags,
+    #[command(flatten)]
+    reading: ReadFlags,
 }
 
 pub(super) fn build(args: BuildArgs, registry: &Registry) -> Result<()> {
@@ -57,17 +62,20 @@ pub(super) fn build(args: BuildArgs, registry: &Registry) -> Result<()> {
     if is_same_file(&args.out, &args.file) {
         return Err(Error::Input(format!("--out would overwrite the input {}", args.file.display())));
     }
-    write(&args.flags, registry, &args.out, &args.file, |table, _| {
+    write(&args.flags, &args.reading, registry, &args.out, &args.file, |table, _| {
         Draft::new(&args.out, table, &by.unwrap_or_default(), &of, args.budget)
     })
 }
 
 pub(super) fn add(args: AddArgs, registry: &Registry) -> Result<()> {
-    write(&args.flags, registry, &args.cube, &args.file, |table, run| Draft::adding(&args.cube, table, &run.env))
+    write(&args.flags, &args.reading, registry, &args.cube, &args.file, |table, run| {
+        Draft::adding(&args.cube, table, &run.env)
+    })
 }
 
 fn write(
     flags: &QueryFlags,
+    reading: &ReadFlags,
     registry: &Registry,
     cube: &Path,
     file: &Path,
@@ -75,7 +83,7 @@ fn write(
 ) -> Result<()> {
     let method = flags.algorithm().map(str::parse::<Method>).transpose()?;
     let mut run = flags.start::<Grouped>(registry, Method::Cube.name(), &[file, cube])?;
-    let mut table = Table::open(file)?;
+    let mut table = Table::open(file, &reading.options()?)?;
     let mut draft = read(&mut table, &run)?;
     warn(draft.warnings());
     draft.method = method.unwrap_or(draft.method);
