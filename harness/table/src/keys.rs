@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 use indexmap::IndexSet;
-use skyproof_core::Result;
+use skyproof_core::{Error, Result};
 use unicode_normalization::UnicodeNormalization;
 
 use crate::Row;
@@ -20,10 +20,9 @@ pub struct Keys {
     key: Vec<u8>,
 }
 
-/// Replaces `key` by the form in which [`Keys`] keeps the cells.
+/// Appends the cells in the form in which [`Keys`] keeps them.
 #[inline]
-pub(crate) fn write_key<'a>(cells: impl IntoIterator<Item = &'a [u8]>, key: &mut Vec<u8>) {
-    key.clear();
+fn write_key<'a>(cells: impl IntoIterator<Item = &'a [u8]>, key: &mut Vec<u8>) {
     for cell in cells {
         let cell = if is_missing(cell) { &[] } else { cell };
         key.extend((cell.len() as u32).to_le_bytes());
@@ -31,22 +30,56 @@ pub(crate) fn write_key<'a>(cells: impl IntoIterator<Item = &'a [u8]>, key: &mut
     }
 }
 
+/// The keys of some rows, which are not coded yet.
+#[derive(Clone, Default)]
+pub(crate) struct KeyList {
+    keys: Vec<u8>,
+    ends: Vec<usize>,
+}
+
+impl KeyList {
+    #[inline]
+    pub(crate) fn push(&mut self, row: &Row<'_>, columns: &[usize]) {
+        write_key(columns.iter().map(|&column| row.cell(column)), &mut self.keys);
+        self.ends.push(self.keys.len());
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.keys.clear();
+        self.ends.clear();
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &[u8]> {
+        self.ends.iter().scan(0, |start, &end| Some(&self.keys[std::mem::replace(start, end)..end]))
+    }
+}
+
+pub(crate) fn too_many_groups() -> Error {
+    Error::Input(format!("there are more than {} groups", u32::MAX))
+}
+
 impl Keys {
     /// Always below `u32::MAX`.
     #[inline]
     pub fn code(&mut self, row: &Row<'_>, columns: &[usize]) -> Result<u32> {
         let code = self.code_of_cells(columns.iter().map(|&column| row.cell(column)));
-        code.ok_or_else(|| row.error(format_args!("there are more than {} groups", u32::MAX)))
+        code.ok_or_else(|| row.error(too_many_groups()))
     }
 
     /// As [`Self::code`], for cells from elsewhere, such as a stored index. `None` if the codes have run out.
     #[inline]
     pub fn code_of_cells<'a>(&mut self, cells: impl IntoIterator<Item = &'a [u8]>) -> Option<u32> {
+        self.key.clear();
         write_key(cells, &mut self.key);
         self.find(&self.key).or_else(|| self.add(self.key[..].into()))
     }
 
-    /// `key` comes from [`write_key`].
+    /// `key` comes from a [`KeyList`].
+    #[inline]
+    pub(crate) fn code_of_key(&mut self, key: &[u8]) -> Result<u32> {
+        self.find(key).or_else(|| self.add(key.into())).ok_or_else(too_many_groups)
+    }
+
     #[inline]
     pub(crate) fn find(&self, key: &[u8]) -> Option<u32> {
         self.known.get_index_of(key).map(|code| code as u32)

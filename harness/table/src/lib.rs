@@ -4,21 +4,28 @@
 //! code, and [`KeptRows`] remembers the text for the answer. [`SkylineInput`] puts these together for a skyline query,
 //! and [`JoinInput`] for a join.
 //!
-//! All that depends on how a file was saved is in three modules: `source` (containers and encodings), `records`
-//! (separators, quotes and lines) and `cell` (the spelling of numbers).
+//! All that depends on how a file was saved is in these modules: `source` (containers and encodings), `records`
+//! (separators, quotes and lines), `layout` (the separator and the header), `cell` (the spelling of one value) and
+//! `conventions` (what a column's other cells say of it). `blocks` reads on several threads.
 #![doc(hidden)]
 
+mod blocks;
 mod cell;
+mod contents;
+mod conventions;
+mod cursor;
 mod facts;
 mod gather;
 mod join;
 mod kept;
 mod keys;
+mod layout;
 mod measures;
 mod options;
 mod query;
 mod ranks;
 mod records;
+mod row;
 mod row_set;
 mod similar;
 mod skyline;
@@ -27,7 +34,9 @@ mod spool;
 mod table;
 mod write;
 
-pub use cell::Number;
+pub use cell::{Kind, Number};
+pub use conventions::CellParser;
+pub use cursor::RowFilter;
 pub use facts::FactReader;
 pub use join::JoinInput;
 pub use kept::KeptRows;
@@ -36,8 +45,9 @@ pub use measures::{Measures, Nulls};
 pub use options::{ReadOption, ReadOptions};
 pub use query::{Goal, Term, parse_columns, parse_join_keys, parse_terms};
 pub use ranks::Ranking;
+pub use row::Row;
 pub use row_set::RowSet;
 pub use similar::{SimilarInput, Target, parse_targets};
 pub use skyline::SkylineInput;
-pub use table::{Row, Table, find_name};
+pub use table::{Table, find_name};
 pub use write::{NumberText, write_cells};

@@ -5,7 +5,7 @@ use std::str::FromStr;
 use skyproof_core::expr::{Expr, Formula};
 use skyproof_core::{Error, Missing, Result};
 
-use crate::{Row, Table};
+use crate::{Number, Row, Table};
 
 /// The choice of `--nulls`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -48,12 +48,12 @@ impl FromStr for Nulls {
 }
 
 /// The columns of a table that are read as `f64`, each once, numbered as they are first asked for.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Measures {
     columns: Vec<usize>,
     values: Vec<f64>,
-    /// Integers too large for `f64` to hold exactly.
-    rounded: u64,
+    /// The integers of the latest row that `values` may not hold exactly, each with its measure.
+    large: Vec<(usize, Number)>,
 }
 
 impl Measures {
@@ -80,16 +80,19 @@ impl Measures {
     #[inline]
     pub fn read(&mut self, row: &Row<'_>) -> Result<&[f64]> {
         self.values.clear();
-        for &column in &self.columns {
+        self.large.clear();
+        for (measure, &column) in self.columns.iter().enumerate() {
             let number = row.number(column)?;
-            self.rounded += u64::from(number.remainder != 0);
+            if number.is_large() {
+                self.large.push((measure, number));
+            }
             self.values.push(number.value);
         }
         Ok(&self.values)
     }
 
-    pub fn rounding_warning(&self, table: &Table) -> Option<String> {
-        let (name, count) = (table.name(), self.rounded);
-        (count > 0).then(|| format!("{name}: large integers that were rounded to the nearest 64-bit float: {count}"))
+    /// What [`Self::read`] has just read of 2^53 or more, each with its measure.
+    pub(crate) fn large(&self) -> &[(usize, Number)] {
+        &self.large
     }
 }

@@ -3,45 +3,102 @@
 //! The `csv` crate would not do: it takes a quote that is never closed for one long cell, and does not know the line
 //! that an editor shows.
 
-use std::io::Read;
 use std::ops::Range;
+use std::sync::Arc;
 
-use memchr::{memchr, memchr_iter, memchr2_iter, memchr3};
+use encoding_rs::{Encoding, WINDOWS_1252};
+use memchr::{memchr, memchr2, memchr2_iter, memchr3};
 use skyproof_core::{Error, Result};
 
-use crate::source::unreadable;
+use crate::source::{Position, Text};
 
-pub(crate) const SEPARATOR: u8 = b',';
-const MAX_RECORD_MIB: usize = 64;
-const READ_BYTES: usize = 256 << 10;
+const MAX_RECORD_BYTES: usize = 64 << 20;
+const MAX_COLUMNS: usize = 100_000;
+/// Reads double from the first size to the second, so that a single row is cheap to fetch and a scan stays in the cache.
+const READ_BYTES: [usize; 2] = [2 << 10, 128 << 10];
+const WINDOW: usize = 64;
 
-/// A line of text, or several where quotes hold line breaks.
+/// What becomes of bytes outside ASCII.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Charset {
+    Utf8,
+    /// Windows-1252 in a record that is not UTF-8.
+    ByRecord,
+    Windows1252,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Syntax {
+    pub separator: u8,
+    pub charset: Charset,
+    /// A record is one line, as a row of a sheet is, whatever line breaks its cells hold.
+    pub is_sheet: bool,
+    /// No record starts below it.
+    pub last_line: u64,
+}
+
+impl Syntax {
+    #[inline]
+    fn is_padding(self, byte: u8) -> bool {
+        matches!(byte, b' ' | b'\t') && byte != self.separator
+    }
+
+    /// LF, CRLF and a lone CR count one each.
+    pub(crate) fn line_breaks(self, text: &[u8]) -> u64 {
+        let breaks = memchr2_iter(b'\n', b'\r', text).filter(|&at| !text[at..].starts_with(b"\r\n"));
+        if self.is_sheet { 0 } else { breaks.count() as u64 }
+    }
+}
+
+/// A line of text, or several where quotes hold line breaks. It is UTF-8.
 #[derive(Clone, Copy)]
 pub(crate) struct Record<'a> {
     /// Without its line end.
     pub typed: &'a [u8],
-    /// Of `typed` in the text.
-    pub offset: u64,
-    /// The first that it is on, from 1.
-    pub line: u64,
+    pub position: Position,
+    /// Its quotes are as RFC 4180 has them.
+    is_strict: bool,
     /// The cells without quotes, each but the last followed by one byte.
     cells: &'a [u8],
     ends: &'a [usize],
 }
 
 impl<'a> Record<'a> {
+    #[inline]
     pub(crate) fn width(&self) -> usize {
         self.ends.len()
     }
 
+    /// Its width without the empty cells at its end.
+    pub(crate) fn used(&self) -> usize {
+        (0..self.width()).rfind(|&column| !self.cell(column).is_empty()).map_or(0, |last| last + 1)
+    }
+
     #[inline]
     pub(crate) fn cell(&self, column: usize) -> &'a [u8] {
-        self.cells[self.start_of(column)..self.ends[column]].trim_ascii()
+        self.padded_cell(column).trim_ascii()
+    }
+
+    #[inline]
+    pub(crate) fn padded_cell(&self, column: usize) -> &'a [u8] {
+        &self.cells[self.start_of(column)..self.ends[column]]
     }
 
     /// The line on which a cell starts.
-    pub(crate) fn line_of(&self, column: usize) -> u64 {
-        self.line + line_breaks(&self.cells[..self.start_of(column)])
+    pub(crate) fn line_of(&self, column: usize, syntax: Syntax) -> u64 {
+        self.position.line + syntax.line_breaks(&self.cells[..self.start_of(column)])
+    }
+
+    /// The first `columns` cells as CSV with commas, and as they were typed as far as that is valid.
+    pub(crate) fn as_csv(&self, columns: usize, syntax: Syntax) -> Vec<u8> {
+        if syntax.separator == b',' && self.is_strict && self.width() == columns {
+            return self.typed.into();
+        }
+        let mut text = Vec::with_capacity(self.typed.len());
+        let cells = (0..columns).map(|column| self.padded_cell(column));
+        crate::write_cells(&mut text, cells).expect("memory takes any write");
+        // A blank line would be no row.
+        if text.trim_ascii().is_empty() { b"\"\"".into() } else { text }
     }
 
     #[inline]
@@ -50,88 +107,170 @@ impl<'a> Record<'a> {
     }
 }
 
+/// What a reader passed over or mended.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Mended {
+    /// Lines of nothing but separators.
+    pub empty_rows: u64,
+    /// The first that was read as Windows-1252.
+    pub legacy_line: Option<u64>,
+}
+
+/// A cursor in a text.
 pub(crate) struct Records {
-    name: String,
-    text: Box<dyn Read + Send>,
-    at_end: bool,
+    text: Arc<Text>,
+    syntax: Syntax,
+    /// No record starts at or after this offset.
+    pub stop: u64,
+    pub max_record_bytes: usize,
+    pub mended: Mended,
+    /// Only `..filled` is text.
     buffer: Vec<u8>,
+    filled: usize,
     /// Of the buffer in the text.
     offset: u64,
+    holds_end: bool,
+    read_bytes: usize,
+    /// From `next` up to here the buffer is known to need no decoding.
+    clean: usize,
     /// Where in the buffer the next record starts, and on which line.
     next: usize,
     next_line: u64,
     /// The current record.
     typed: Range<usize>,
     line: u64,
+    is_strict: bool,
     ends: Vec<usize>,
     /// Empty if the record has no quotes, so that its cells are its text.
     unquoted: Vec<u8>,
-    /// How many lines of nothing but separators were skipped.
-    pub empty_rows: u64,
+    /// Empty if the record is UTF-8 in the buffer.
+    decoded: Vec<u8>,
 }
 
 impl Records {
-    pub(crate) fn new(name: &str, text: Box<dyn Read + Send>) -> Self {
-        let (buffer, ends, unquoted) = Default::default();
-        let (name, typed) = (name.into(), 0..0);
+    pub(crate) fn new(text: &Arc<Text>, syntax: Syntax, from: Position) -> Self {
         Self {
-            name,
-            text,
-            at_end: false,
-            buffer,
-            offset: 0,
+            text: text.clone(),
+            syntax,
+            stop: u64::MAX,
+            max_record_bytes: MAX_RECORD_BYTES,
+            mended: Mended::default(),
+            buffer: Vec::new(),
+            filled: 0,
+            offset: from.offset,
+            holds_end: false,
+            read_bytes: READ_BYTES[0],
+            clean: 0,
             next: 0,
-            next_line: 1,
-            typed,
+            next_line: from.line,
+            typed: 0..0,
             line: 0,
-            ends,
-            unquoted,
-            empty_rows: 0,
+            is_strict: true,
+            ends: Vec::new(),
+            unquoted: Vec::new(),
+            decoded: Vec::new(),
         }
+    }
+
+    /// Goes on from `to`, and up to `stop`.
+    pub(crate) fn seek(&mut self, to: Position, stop: u64) {
+        match to.offset.checked_sub(self.position().offset) {
+            Some(ahead) if ahead <= (self.filled - self.next) as u64 => self.next += ahead as usize,
+            _ => {
+                (self.offset, self.filled, self.next, self.clean, self.holds_end) = (to.offset, 0, 0, 0, false);
+                self.read_bytes = READ_BYTES[usize::from(stop < u64::MAX)];
+            }
+        }
+        (self.next_line, self.stop, self.max_record_bytes) = (to.line, stop, MAX_RECORD_BYTES);
+    }
+
+    /// Of what follows the current record.
+    #[inline]
+    pub(crate) fn position(&self) -> Position {
+        Position { offset: self.offset + self.next as u64, line: self.next_line }
+    }
+
+    /// Whether no record is left, wherever `stop` is.
+    #[inline]
+    pub(crate) fn is_at_end(&self) -> bool {
+        (self.holds_end && self.next == self.filled) || self.next_line > self.syntax.last_line
     }
 
     /// Moves to the next record that is not blank, if there is one.
     #[inline]
     pub(crate) fn advance(&mut self) -> Result<bool> {
-        while !(self.at_end && self.next == self.buffer.len()) {
-            if !self.split()? {
+        while !self.is_at_end() && self.position().offset < self.stop {
+            let is_whole = self.split()?;
+            if self.ends.len() > MAX_COLUMNS {
+                let line = if is_whole { self.line } else { self.next_line };
+                return Err(self.error(line, format_args!("the row has more than {MAX_COLUMNS} cells")));
+            } else if !is_whole {
                 self.read_more()?;
-            } else if self.buffer[self.typed.clone()].iter().all(|&byte| byte == SEPARATOR || is_padding(byte)) {
-                self.empty_rows += u64::from(self.ends.len() > 1);
+            } else if self.is_blank() {
+                self.mended.empty_rows += u64::from(self.ends.len() > 1);
             } else {
-                return Ok(true);
+                return if self.typed.end > self.clean { self.decode().map(|()| true) } else { Ok(true) };
             }
         }
         Ok(false)
     }
 
+    /// Moves past the next line end, whatever quotes stand before it.
+    pub(crate) fn skip_line(&mut self) -> Result<()> {
+        while !self.is_at_end() {
+            let rest = &self.buffer[self.next..self.filled];
+            let length = memchr2(b'\n', b'\r', rest).unwrap_or(rest.len());
+            if if self.syntax.is_sheet { self.split()? } else { self.take(length, 1) } {
+                break;
+            }
+            self.read_more()?;
+        }
+        Ok(())
+    }
+
     #[inline]
     pub(crate) fn current(&self) -> Record<'_> {
-        let typed = &self.buffer[self.typed.clone()];
+        let typed = if self.decoded.is_empty() { &self.buffer[self.typed.clone()] } else { &self.decoded };
         let cells = if self.unquoted.is_empty() { typed } else { &self.unquoted };
-        Record { typed, offset: self.offset + self.typed.start as u64, line: self.line, cells, ends: &self.ends }
+        let position = Position { offset: self.offset + self.typed.start as u64, line: self.line };
+        Record { typed, position, is_strict: self.is_strict, cells, ends: &self.ends }
+    }
+
+    #[inline]
+    fn is_blank(&self) -> bool {
+        self.buffer[self.typed.clone()]
+            .iter()
+            .all(|&byte| byte == self.syntax.separator || matches!(byte, b' ' | b'\t'))
     }
 
     /// Takes the next record, unless the buffer may end before it does.
     #[inline]
     fn split(&mut self) -> Result<bool> {
-        let rest = &self.buffer[self.next..];
+        let rest = &self.buffer[self.next..self.filled];
         self.ends.clear();
         self.unquoted.clear();
-        let (mut length, mut lines) = (memchr3(b'\n', b'\r', b'"', rest).unwrap_or(rest.len()), 1);
-        if rest.get(length) == Some(&b'"') {
-            length = match split_quoted(rest, &mut self.unquoted, &mut self.ends) {
-                Ok(length) => length,
-                Err(BadQuote { closed_at, .. }) if !self.at_end && closed_at.is_none() => return Ok(false),
-                Err(bad) => return Err(self.quote_error(bad)),
-            };
-            lines += line_breaks(&rest[..length]);
-        } else {
-            self.ends.extend(memchr_iter(SEPARATOR, &rest[..length]));
-            self.ends.push(length);
+        self.decoded.clear();
+        self.is_strict = true;
+        let length = split_unquoted(rest, self.syntax.separator, &mut self.ends);
+        if rest.get(length) != Some(&b'"') {
+            return Ok(self.take(length, 1));
         }
-        let line_end = match rest[length..] {
-            [] | [b'\r'] if !self.at_end => return Ok(false),
+        self.ends.clear();
+        match split_quoted(rest, self.syntax, &mut self.unquoted, &mut self.ends) {
+            Ok((length, is_strict)) => {
+                self.is_strict = is_strict;
+                Ok(self.take(length, 1 + self.syntax.line_breaks(&rest[..length])))
+            }
+            Err(BadQuote { closed_at: None, .. }) if !self.holds_end => Ok(false),
+            Err(bad) => Err(self.quote_error(bad)),
+        }
+    }
+
+    /// Moves past so many bytes and the line end after them, unless the buffer may end before that does.
+    #[inline]
+    fn take(&mut self, length: usize, lines: u64) -> bool {
+        let line_end = match self.buffer[self.next + length..self.filled] {
+            [] | [b'\r'] if !self.holds_end => return false,
             [] => 0,
             [b'\r', b'\n', ..] => 2,
             _ => 1,
@@ -139,37 +278,105 @@ impl Records {
         (self.typed, self.line) = (self.next..self.next + length, self.next_line);
         self.next += length + line_end;
         self.next_line += lines;
-        Ok(true)
+        true
+    }
+
+    /// Makes the current record UTF-8, and finds out how far those after it are.
+    fn decode(&mut self) -> Result<()> {
+        let rest = &self.buffer[self.typed.start..self.filled];
+        let is_legacy = self.syntax.charset == Charset::Windows1252;
+        let valid = if is_legacy { Encoding::ascii_valid_up_to(rest) } else { Encoding::utf8_valid_up_to(rest) };
+        self.clean = self.typed.start + valid;
+        if self.clean >= self.typed.end {
+            return Ok(());
+        }
+        let line = self.line + self.syntax.line_breaks(&rest[..valid]);
+        if self.syntax.charset == Charset::Utf8 {
+            return Err(self.error(line, "the text is not UTF-8; see --encoding"));
+        }
+        self.mended.legacy_line.get_or_insert(line);
+        self.decoded.extend(WINDOWS_1252.decode_without_bom_handling(&rest[..self.typed.len()]).0.bytes());
+        self.ends.clear();
+        self.unquoted.clear();
+        let split = split_quoted(&self.decoded, self.syntax, &mut self.unquoted, &mut self.ends);
+        debug_assert!(split.is_ok(), "decoding leaves ASCII as it is");
+        Ok(())
     }
 
     fn read_more(&mut self) -> Result<()> {
-        self.buffer.drain(..self.next);
-        self.offset += std::mem::take(&mut self.next) as u64;
-        if self.buffer.len() >= MAX_RECORD_MIB << 20 {
-            let cause = format!("the row is longer than {MAX_RECORD_MIB} MiB; is a quote never closed?");
-            return Err(Error::Input(format!("{}, line {}: {cause}", self.name, self.next_line)));
+        self.buffer.copy_within(self.next..self.filled, 0);
+        self.offset += self.next as u64;
+        (self.filled, self.next, self.clean) = (self.filled - self.next, 0, 0);
+        // Two more for the line end.
+        let room = (self.max_record_bytes + 2).saturating_sub(self.filled);
+        if room == 0 {
+            let mib = MAX_RECORD_BYTES >> 20;
+            return Err(
+                self.error(self.next_line, format_args!("the row is longer than {mib} MiB; is a quote never closed?"))
+            );
         }
+        let from = self.offset + self.filled as u64;
+        let to_stop = self.stop.saturating_sub(from).saturating_add(READ_BYTES[0] as u64);
         // A long record is split again after each read, so the reads double.
-        let wanted = self.buffer.len().max(READ_BYTES);
-        self.buffer.reserve(wanted);
-        let read = self.text.by_ref().take(wanted as u64).read_to_end(&mut self.buffer);
-        self.at_end = read.map_err(|error| unreadable(&self.name, error))? < wanted;
+        let wanted = (to_stop.min(self.read_bytes as u64) as usize).max(self.filled).min(room);
+        self.read_bytes = (self.read_bytes * 2).min(READ_BYTES[1]);
+        self.buffer.resize(self.buffer.len().max(self.filled + wanted), 0);
+        let read = self.text.read_at(from, &mut self.buffer[self.filled..][..wanted])?;
+        (self.filled, self.holds_end) = (self.filled + read, read < wanted);
         Ok(())
     }
 
     fn quote_error(&self, BadQuote { opened_at, closed_at }: BadQuote) -> Error {
-        let line_at = |at| self.next_line + line_breaks(&self.buffer[self.next..][..at]);
-        let cause = match closed_at {
-            None => "a quote is never closed".into(),
-            Some(at) => match other_separator(&self.buffer[self.next + at + 1..][..1], 1) {
-                Some(cause) => cause,
-                None => {
-                    format!("a quoted cell ends on line {} with text after it; double any quote in it", line_at(at))
-                }
-            },
-        };
-        Error::Input(format!("{}, line {}: {cause}", self.name, line_at(opened_at)))
+        let line_at = |at| self.next_line + self.syntax.line_breaks(&self.buffer[self.next..][..at]);
+        let cause = closed_at.map_or("a quote is never closed".into(), |at| {
+            format!("a quoted cell ends on line {} with text after it; double any quote in it", line_at(at))
+        });
+        self.error(line_at(opened_at), cause)
     }
+
+    #[cold]
+    fn error(&self, line: u64, cause: impl std::fmt::Display) -> Error {
+        Error::Input(format!("{}, line {line}: {cause}", self.text.name))
+    }
+}
+
+/// Notes where cells end, up to the first line end or quote, and gives the place of that.
+#[inline]
+fn split_unquoted(text: &[u8], separator: u8, ends: &mut Vec<usize>) -> usize {
+    let (windows, rest) = text.as_chunks::<WINDOW>();
+    let mut note = |start: usize, window: &[u8; WINDOW]| {
+        let mut signs = signs_in(window, separator);
+        while signs != 0 {
+            let at = signs.trailing_zeros() as usize;
+            ends.push(start + at);
+            if window[at % WINDOW] != separator {
+                return Some(start + at);
+            }
+            signs &= signs - 1;
+        }
+        None
+    };
+    for (count, window) in windows.iter().enumerate() {
+        if let Some(length) = note(count * WINDOW, window) {
+            return length;
+        }
+    }
+    let mut last = [b'\n'; WINDOW];
+    last[..rest.len()].copy_from_slice(rest);
+    note(text.len() - rest.len(), &last).unwrap_or(text.len())
+}
+
+/// A bit for each separator, line end and quote. It is written so that the compiler uses vector instructions.
+#[inline(always)]
+fn signs_in(window: &[u8; WINDOW], separator: u8) -> u64 {
+    /// Multiplying by it gathers the lowest bit of each byte in the highest byte.
+    const GATHER: u64 = 0x0102_0408_1020_4080;
+    let mut flags = [0; WINDOW];
+    for (flag, &byte) in flags.iter_mut().zip(window) {
+        *flag = u8::from((byte == separator) | (byte == b'\n') | (byte == b'\r') | (byte == b'"'));
+    }
+    let words = flags.as_chunks::<8>().0.iter().rev();
+    words.fold(0, |signs, &word| signs << 8 | u64::from_le_bytes(word).wrapping_mul(GATHER) >> 56)
 }
 
 struct BadQuote {
@@ -177,31 +384,44 @@ struct BadQuote {
     closed_at: Option<usize>,
 }
 
-/// Splits the record at the start of `text` and gives its length. A quote is special only at the start of a cell.
-fn split_quoted(text: &[u8], cells: &mut Vec<u8>, ends: &mut Vec<usize>) -> std::result::Result<usize, BadQuote> {
-    let past_padding = |at: usize| at + text[at..].iter().take_while(|&&byte| is_padding(byte)).count();
-    let cell_end = |at: usize| memchr3(SEPARATOR, b'\n', b'\r', &text[at..]).map_or(text.len(), |length| at + length);
-    let mut start = 0;
+/// Splits the record at the start of `text`, and gives its length and whether it is strict. A quote is special only at
+/// the start of a cell.
+fn split_quoted(
+    text: &[u8],
+    syntax: Syntax,
+    cells: &mut Vec<u8>,
+    ends: &mut Vec<usize>,
+) -> std::result::Result<(usize, bool), BadQuote> {
+    let separator = syntax.separator;
+    let past_padding = |at: usize| at + text[at..].iter().take_while(|&&byte| syntax.is_padding(byte)).count();
+    let cell_end = |at: usize| memchr3(separator, b'\n', b'\r', &text[at..]).map_or(text.len(), |length| at + length);
+    let (mut start, mut is_strict) = (0, true);
     loop {
-        let (opened_at, mut end, cells_before) = (past_padding(start), cell_end(start), cells.len());
+        let (opened_at, cells_before) = (past_padding(start), cells.len());
+        let mut quoted_end = None;
         if text.get(opened_at) == Some(&b'"') {
             let closed_at = unquote(text, opened_at, cells).ok_or(BadQuote { opened_at, closed_at: None })?;
-            if past_padding(closed_at + 1) == cell_end(closed_at) {
-                end = cell_end(closed_at);
-            } else if closed_at < end {
+            let end = past_padding(closed_at + 1);
+            if text.get(end).is_none_or(|&next| next == separator || next == b'\n' || next == b'\r') {
+                is_strict &= opened_at == start && end == closed_at + 1;
+                quoted_end = Some(end);
+            } else if closed_at < cell_end(start) {
                 // As in `"Big" Apple`: the cell ends in the same place whatever the quotes mean.
                 cells.truncate(cells_before);
-                cells.extend_from_slice(&text[start..end]);
             } else {
                 return Err(BadQuote { opened_at, closed_at: Some(closed_at) });
             }
-        } else {
-            cells.extend_from_slice(&text[start..end]);
         }
+        let end = quoted_end.unwrap_or_else(|| {
+            let cell = &text[start..cell_end(start)];
+            is_strict &= !cell.contains(&b'"');
+            cells.extend_from_slice(cell);
+            start + cell.len()
+        });
         ends.push(cells.len());
-        cells.push(SEPARATOR);
-        if text.get(end) != Some(&SEPARATOR) {
-            return Ok(end);
+        cells.push(separator);
+        if text.get(end) != Some(&separator) {
+            return Ok((end, is_strict));
         }
         start = end + 1;
     }
@@ -219,20 +439,4 @@ fn unquote(text: &[u8], opened_at: usize, cell: &mut Vec<u8>) -> Option<usize> {
         cell.push(b'"');
         start = quote + 2;
     }
-}
-
-/// What to say if another separator than ours stands in `text` at least `count` times.
-pub(crate) fn other_separator(text: &[u8], count: usize) -> Option<String> {
-    let others = [(b';', "semicolons"), (b'\t', "tabs"), (b'|', "pipes")];
-    let (_, name) = others.into_iter().find(|&(other, _)| memchr_iter(other, text).count() >= count)?;
-    Some(format!("the cells are separated by {name}; save the file with commas"))
-}
-
-fn is_padding(byte: u8) -> bool {
-    matches!(byte, b' ' | b'\t')
-}
-
-/// LF, CRLF and a lone CR count one each.
-fn line_breaks(text: &[u8]) -> u64 {
-    memchr2_iter(b'\n', b'\r', text).filter(|&at| !text[at..].starts_with(b"\r\n")).count() as u64
 }

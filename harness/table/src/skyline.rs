@@ -1,10 +1,12 @@
 //! A table and the terms of `--of`, as a grouped skyline problem.
 
 use skyproof_core::expr::Formula;
-use skyproof_core::storage::{ExternalSort, record_page_size};
-use skyproof_core::{Env, Error, GroupedQuery, Missing, Relation, Result};
+use skyproof_core::storage::{Disk, ExternalSort, record_page_size};
+use skyproof_core::{Direction, Env, Error, GroupedQuery, Missing, Relation, Result};
 
-use crate::gather::{Bounded, Gather, Held, Wanted, WordByWord};
+use crate::blocks::Part;
+use crate::gather::{Bounded, Cells, Gather, Held, Wanted, WordByWord};
+use crate::kept::Runs;
 use crate::{Goal, KeptRows, Measures, Nulls, Number, Row, RowSet, Table, Term};
 
 /// The relation and `rows` number the rows alike, without those that were dropped.
@@ -14,10 +16,9 @@ pub struct SkylineInput {
     pub query: GroupedQuery,
     pub rows: KeptRows,
     pub warnings: Vec<String>,
-    /// For each row that was dropped, how many had been kept before it. Not noted under a memory limit.
-    dropped: Option<Vec<u64>>,
 }
 
+#[derive(Clone)]
 enum Operand {
     /// Compared exactly, even where `f64` cannot hold it.
     Column(usize),
@@ -80,57 +81,100 @@ fn bind(table: &Table, terms: &[Term], nulls: Nulls) -> Result<(Wanted, Vec<Oper
     Ok((Wanted { diff_columns, directions, missing }, operands))
 }
 
+/// What a query takes from the rows of a block.
+#[derive(Clone)]
+struct Taken {
+    /// Each with 1 for `min`, and -1 for `max`.
+    operands: Vec<(Operand, f64)>,
+    diff_columns: Vec<usize>,
+    nulls: Nulls,
+    cells: Cells,
+    runs: Runs,
+    missing: u64,
+}
+
+impl Part for Taken {
+    fn clear(&mut self) {
+        self.cells.values.clear();
+        self.cells.rare.clear();
+        self.cells.keys.clear();
+        self.runs.clear();
+        self.missing = 0;
+    }
+
+    #[inline]
+    fn push(&mut self, row: &Row<'_>) -> Result<()> {
+        let Cells { values, rare, keys } = &mut self.cells;
+        let (values_before, rare_before, missing_before) = (values.len(), rare.len(), self.missing);
+        for (operand, sign) in &mut self.operands {
+            let quick = if let Operand::Column(column) = *operand { row.quick_number(column) } else { None };
+            let value = match quick {
+                Some(value) => value,
+                None => {
+                    let number = operand.read(row)?;
+                    if number.value.is_nan() && self.nulls == Nulls::Error {
+                        return Err(operand.refusal(row));
+                    } else if !number.value.is_finite() || number.remainder != 0 {
+                        rare.push((values.len(), number));
+                    }
+                    self.missing += u64::from(number.value.is_nan());
+                    number.value
+                }
+            };
+            // Adding zero turns -0.0 into 0.0.
+            values.push(value * *sign + 0.0);
+        }
+        if self.missing > missing_before && self.nulls == Nulls::Drop {
+            values.truncate(values_before);
+            rare.truncate(rare_before);
+            return Ok(());
+        } else if !self.diff_columns.is_empty() {
+            keys.push(row, &self.diff_columns);
+        }
+        self.runs.push(row);
+        Ok(())
+    }
+}
+
 impl SkylineInput {
+    /// With the threads of [`Table::use_env`], and no limit on memory.
     pub fn load(table: &mut Table, terms: &[Term], nulls: Nulls) -> Result<Self> {
-        Self::load_within(table, terms, nulls, &Env::in_dir(&std::env::temp_dir()))
+        Self::gather(table, terms, nulls, None)
     }
 
     /// Keeps to `env.memory`, by scratch files on `env.disk`. The result holds at most three eighths of it.
     pub fn load_within(table: &mut Table, terms: &[Term], nulls: Nulls, env: &Env) -> Result<Self> {
-        let (wanted, mut operands) = bind(table, terms, nulls)?;
-        let (width, mut rows) = (operands.len(), table.kept_rows());
-        let mut gathered: Box<dyn Gather> = match env.memory {
+        table.use_env(env);
+        Self::gather(table, terms, nulls, env.memory.map(|memory| (memory, &env.disk)))
+    }
+
+    fn gather(table: &mut Table, terms: &[Term], nulls: Nulls, limit: Option<(u64, &Disk)>) -> Result<Self> {
+        let (wanted, operands) = bind(table, terms, nulls)?;
+        let (width, mut rows, bytes) = (operands.len(), table.kept_rows(), table.bytes());
+        let signs = wanted.directions.iter().map(|&direction| if direction == Direction::Min { 1.0 } else { -1.0 });
+        let (operands, diff_columns) = (operands.into_iter().zip(signs).collect(), wanted.diff_columns.clone());
+        let empty = Taken { operands, diff_columns, nulls, cells: Cells::default(), runs: Runs::default(), missing: 0 };
+        let mut gathered: Box<dyn Gather> = match limit {
             None => Box::new(Held::new(wanted)),
-            Some(memory) => {
-                rows.keep_within(memory as usize / 16, env.disk.dir());
-                Box::new(Bounded::new(wanted, memory, &env.disk))
+            Some((memory, disk)) => {
+                rows.keep_within(memory as usize / 32, disk.dir());
+                Box::new(Bounded::new(wanted, memory, disk))
             }
         };
-        let (mut numbers, mut kept, mut missing) = (vec![Number::from(0.0); width], 0, 0);
-        let mut dropped = env.memory.is_none().then(Vec::new);
-        while let Some(row) = table.next_row()? {
-            let missing_before = missing;
-            for (operand, number) in operands.iter_mut().zip(&mut numbers) {
-                *number = operand.read(&row)?;
-                if number.value.is_nan() {
-                    if nulls == Nulls::Error {
-                        return Err(operand.refusal(&row));
-                    }
-                    missing += 1;
-                }
+        let mut missing = 0;
+        table.read_in_parts(&empty, |taken, shift| {
+            if let Some(bytes) = bytes.filter(|_| shift.rows == 0) {
+                gathered.expect((taken.runs.rows() as f64 * 1.05 * bytes as f64 / shift.offset.max(1) as f64) as usize);
             }
-            if nulls == Nulls::Drop && missing > missing_before {
-                dropped.iter_mut().for_each(|dropped| dropped.push(kept));
-                continue;
-            }
-            gathered.push(&row, &numbers)?;
-            rows.push(&row);
-            kept += 1;
-        }
+            missing += taken.missing;
+            rows.append(&taken.runs, shift);
+            gathered.append(&taken.cells)
+        })?;
         let mut warnings = table.warnings();
         warnings.extend(nulls.warning(table.name(), missing));
         warnings.extend(gathered.groups().warning(table.name()));
         let relation = gathered.finish()?;
-        Ok(Self { query: GroupedQuery::new(0..relation.key_columns(), 0..width), relation, rows, warnings, dropped })
-    }
-
-    /// The number that a row of the relation has in the table, where the dropped ones count too.
-    ///
-    /// # Panics
-    /// If the table was loaded under a memory limit.
-    pub fn source_row(&self, row: u64) -> u64 {
-        let dropped = self.dropped.as_ref().expect("dropped rows are noted only without a memory limit");
-        row + dropped.partition_point(|&kept_before| kept_before <= row) as u64
+        Ok(Self { query: GroupedQuery::new(0..relation.key_columns(), 0..width), relation, rows, warnings })
     }
 
     /// Leaves in `rows` the first of each set that agrees in the query's columns. Keeps to `env.memory`.

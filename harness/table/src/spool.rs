@@ -32,6 +32,11 @@ impl Spool {
         Self { dir: dir.into(), room, file: None, written: 0, held: Vec::new() }
     }
 
+    /// Takes effect with the next bytes. A file that it has already stays where it is.
+    pub(crate) fn limit(&mut self, room: usize, dir: &Path) {
+        (self.room, self.dir) = (room, dir.into());
+    }
+
     pub(crate) fn len(&self) -> u64 {
         self.written + self.held.len() as u64
     }
@@ -53,17 +58,20 @@ impl Spool {
         Ok(())
     }
 
-    /// Reads what one call of [`Self::append`] gave.
+    /// The bytes must all be there.
     pub(crate) fn read_at(&self, offset: u64, into: &mut [u8]) -> Result<(), Error> {
-        match &self.file {
-            Some(file) if offset < self.written => {
-                file.read_exact_at(into, offset).map_err(|error| scratch_error(&self.dir, error))
-            }
-            _ => {
-                into.copy_from_slice(&self.held[(offset - self.written) as usize..][..into.len()]);
-                Ok(())
-            }
-        }
+        let (written, held) = into.split_at_mut(self.written.saturating_sub(offset).min(into.len() as u64) as usize);
+        held.copy_from_slice(&self.held[offset.saturating_sub(self.written) as usize..][..held.len()]);
+        let read = self.file.as_ref().map_or(Ok(()), |file| file.read_exact_at(written, offset));
+        read.map_err(|error| scratch_error(&self.dir, error))
+    }
+
+    /// Offsets then count from what is left. It does nothing, and says so, while some of that is in the file.
+    pub(crate) fn drop_first(&mut self, bytes: u64) -> bool {
+        let Some(of_held) = bytes.checked_sub(self.written) else { return false };
+        self.held.drain(..of_held as usize);
+        (self.file, self.written) = (None, 0);
+        true
     }
 
     pub(crate) fn into_reader(self) -> Box<dyn BufRead> {

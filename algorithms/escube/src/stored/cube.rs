@@ -185,7 +185,7 @@ impl Cube {
         let mut header = Vec::new();
         write_cells(&mut header, &self.manifest.schema.columns).expect("memory takes any write");
         header.push(b'\n');
-        Table::from_reader(&self.name, Cursor::new(header).chain(Cursor::new(text)))
+        Table::from_stored(&self.name, Cursor::new(header).chain(Cursor::new(text)))
     }
 
     fn named<T>(&self, result: Result<T>) -> Result<T> {

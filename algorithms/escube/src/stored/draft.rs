@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
 use skyproof_core::{Env, Error, Missing, Result};
-use skyproof_table::{Keys, Nulls, Ranking, Table, Term, write_cells};
+use skyproof_table::{Keys, Nulls, Ranking, Table, Term};
 
 use super::Cube;
 use super::file::{self, Manifest};
@@ -43,10 +43,14 @@ impl Draft {
         let lock = Some(file::lock(path)?);
         let cube = Cube::open(path, env)?;
         let Manifest { schema, method, budget, .. } = &cube.manifest;
-        schema.places_in(table)?;
+        let places = schema.places_in(table)?;
         cube.verify(env)?;
         let mut loader = Loader::new(schema.clone());
-        loader.read(&mut cube.base_rows(env)?)?;
+        let mut earlier = cube.base_rows(env)?;
+        let mut compared = schema.skyline.iter().map(|measure| measure.column);
+        compared.try_for_each(|column| table.check_goes_with(places[column], &earlier, column))?;
+        loader.read(&mut earlier)?;
+        drop(earlier);
         let warnings = loader.read(table)?;
         let mut kept = cube.held_cuboids(env)?;
         for among in kept.iter_mut().flat_map(|wanted| &mut wanted.among) {
@@ -130,12 +134,7 @@ impl Loader {
                 column.missing += u64::from(number.value.is_nan());
                 missing += u64::from(number.value.is_nan());
             }
-            // A row of nothing but commas would be skipped when it is read back.
-            if places.iter().all(|&place| row.cell(place).is_empty()) {
-                self.text.extend_from_slice(b"\"\"");
-            }
-            write_cells(&mut self.text, places.iter().map(|&place| row.cell(place))).expect("memory takes any write");
-            self.text.push(b'\n');
+            row.store(&places, &mut self.text);
             self.row_starts.push(self.text.len() as u64);
         }
         let mut warnings = table.warnings();

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use skyproof_core::{Direction, Error, Result};
-use skyproof_table::{Goal, Table, Term};
+use skyproof_table::{Goal, Table, Term, find_name};
 
 use crate::dims::{Dims, MOST_COLUMNS, members};
 
@@ -72,7 +72,11 @@ impl Schema {
         let mut unused = Vec::from_iter(table.columns().iter().enumerate());
         let (mut places, mut lacking) = (Vec::new(), Vec::new());
         for name in &self.columns {
-            match unused.iter().position(|(_, other)| *other == name) {
+            let alike = || {
+                let column = find_name("column", name, table.columns()).ok()?;
+                unused.iter().position(|&(at, other)| at == column && !self.columns.contains(other))
+            };
+            match unused.iter().position(|(_, other)| *other == name).or_else(alike) {
                 Some(at) => places.push(unused.remove(at).0),
                 None => lacking.push(name),
             }

@@ -9,8 +9,8 @@ use skyproof_core::storage::{Disk, ExternalSort, Order, PAGE_SIZE};
 use skyproof_core::{Direction, Missing, Relation, RelationBuilder, Result};
 
 use super::bounded_keys::BoundedKeys;
-use super::{Gather, Wanted};
-use crate::{Keys, Number, Row};
+use super::{Cells, Gather, Wanted};
+use crate::Keys;
 
 /// A remainder is kept as two words, each of which `f64` holds exactly.
 const LOW_BITS: u32 = 40;
@@ -69,26 +69,28 @@ impl Bounded {
 }
 
 impl Gather for Bounded {
-    fn push(&mut self, row: &Row<'_>, numbers: &[Number]) -> Result<()> {
-        for (column, (number, &direction)) in numbers.iter().zip(&self.wanted.directions).enumerate() {
-            let sign = if direction == Direction::Min { 1 } else { -1 };
-            // Adding zero turns -0.0 into 0.0.
-            let (value, remainder) = (number.value * f64::from(sign) + 0.0, number.remainder * i128::from(sign));
-            self.values[column] = value;
-            if !value.is_finite() || remainder != 0 {
+    fn append(&mut self, cells: &Cells) -> Result<()> {
+        let (width, mut rare, mut keys) = (self.values.len(), cells.rare.iter().peekable(), cells.keys.iter());
+        for (row, values) in cells.values.chunks_exact(width).enumerate() {
+            self.values.copy_from_slice(values);
+            while let Some(&(at, number)) = rare.next_if(|(at, _)| at / width == row) {
+                let (column, value) = (at % width, cells.values[at]);
+                let sign = if self.wanted.directions[column] == Direction::Min { 1 } else { -1 };
                 // A missing value is an infinity with a remainder.
                 let end = if self.wanted.missing == Missing::Worst { 1 } else { -1 };
-                let (value, remainder) =
-                    if value.is_nan() { (f64::from(end) * f64::INFINITY, end.into()) } else { (value, remainder) };
+                let (value, remainder) = match value.is_nan() {
+                    true => (f64::from(end) * f64::INFINITY, i128::from(end)),
+                    false => (value, number.remainder * sign),
+                };
                 let (high, low) = (remainder >> LOW_BITS, remainder & ((1 << LOW_BITS) - 1));
                 self.unranked.push(&[value, high as f64, low as f64, self.rows as f64, column as f64])?;
                 (self.values[column], self.needs_ranks[column]) = (f64::NAN, true);
             }
+            let key = keys.next().map(|key| self.groups.code(key, self.rows)).transpose()?;
+            self.rows += 1;
+            self.relation.push(key.map(Option::unwrap_or_default).as_slice(), &self.values)?;
         }
-        let cells = self.wanted.diff_columns.iter().map(|&column| row.cell(column));
-        let key = (!self.wanted.diff_columns.is_empty()).then(|| self.groups.code(cells, self.rows)).transpose()?;
-        self.rows += 1;
-        self.relation.push(key.map(Option::unwrap_or_default).as_slice(), &self.values)
+        Ok(())
     }
 
     fn groups(&self) -> &Keys {

@@ -8,9 +8,9 @@ use std::io::{self, BufRead};
 use std::path::{Path, PathBuf};
 
 use foldhash::quality::FixedState;
-use skyproof_core::{Error, Result};
+use skyproof_core::Result;
 
-use crate::keys::{Keys, write_key};
+use crate::keys::{Keys, too_many_groups};
 use crate::spool::{Spool, scratch_error};
 
 const PARTITIONS: usize = 16;
@@ -28,41 +28,34 @@ pub(super) struct BoundedKeys {
     known_bytes: usize,
     /// Each waiting row is its number and its key's length, in 8 bytes each, and the key.
     partitions: Vec<Spool>,
-    key: Vec<u8>,
 }
 
 impl BoundedKeys {
     pub(super) fn new(bytes: usize, dir: &Path) -> Self {
         let room = (bytes / PARTITIONS / 8).min(PARTITION_BUFFER_BYTES);
         let partitions = (0..PARTITIONS).map(|_| Spool::within(room, dir)).collect();
-        let (known, key) = Default::default();
-        Self { dir: dir.into(), bytes, depth: 0, first: 0, known, known_bytes: 0, partitions, key }
+        Self { dir: dir.into(), bytes, depth: 0, first: 0, known: Keys::default(), known_bytes: 0, partitions }
     }
 
     /// `None` if the row has to wait for [`Self::finish`].
     #[inline]
-    pub(super) fn code<'a>(&mut self, cells: impl IntoIterator<Item = &'a [u8]>, row: u64) -> Result<Option<u32>> {
-        write_key(cells, &mut self.key);
-        self.code_of_key(row)
-    }
-
-    fn code_of_key(&mut self, row: u64) -> Result<Option<u32>> {
-        let place = match self.known.find(&self.key) {
+    pub(super) fn code(&mut self, key: &[u8], row: u64) -> Result<Option<u32>> {
+        let place = match self.known.find(key) {
             Some(place) => Some(place),
             None if self.known_bytes <= self.bytes => {
-                self.known_bytes += KEY_BYTES + self.key.len();
-                self.known.add(self.key[..].into())
+                self.known_bytes += KEY_BYTES + key.len();
+                self.known.add(key.into())
             }
             None => {
-                let hash = FixedState::with_seed(self.depth).hash_one(&self.key);
+                let hash = FixedState::with_seed(self.depth).hash_one(key);
                 let partition = &mut self.partitions[hash as usize % PARTITIONS];
-                partition.append([row, self.key.len() as u64].map(u64::to_ne_bytes).as_flattened())?;
-                return partition.append(&self.key).map(|()| None);
+                partition.append([row, key.len() as u64].map(u64::to_ne_bytes).as_flattened())?;
+                return partition.append(key).map(|()| None);
             }
         };
         match place.and_then(|place| place.checked_add(self.first)) {
             Some(code) if code < u32::MAX => Ok(Some(code)),
-            _ => Err(Error::Input(format!("there are more than {} groups", u32::MAX))),
+            _ => Err(too_many_groups()),
         }
     }
 
@@ -72,9 +65,9 @@ impl BoundedKeys {
         drop(self.known);
         for partition in self.partitions.into_iter().filter(|partition| partition.len() > 0) {
             let mut keys = Self { depth: self.depth + 1, first: count, ..Self::new(self.bytes, &self.dir) };
-            let mut reader = partition.into_reader();
-            while let Some(row) = read_row(&mut reader, &mut keys.key).map_err(|why| scratch_error(&self.dir, why))? {
-                keys.code_of_key(row)?.map_or(Ok(()), |code| coded(row, code))?;
+            let (mut reader, mut key) = (partition.into_reader(), Vec::new());
+            while let Some(row) = read_row(&mut reader, &mut key).map_err(|why| scratch_error(&self.dir, why))? {
+                keys.code(&key, row)?.map_or(Ok(()), |code| coded(row, code))?;
             }
             drop(reader);
             count = keys.finish(coded)?;

@@ -8,8 +8,9 @@ use skyproof_core::{Direction, Missing, Relation, Result};
 
 pub(crate) use bounded::{Bounded, WordByWord};
 
+use crate::keys::KeyList;
 use crate::ranks::Ranking;
-use crate::{Keys, Number, Row};
+use crate::{Keys, Number};
 
 /// What a query takes from each row.
 pub(crate) struct Wanted {
@@ -18,9 +19,22 @@ pub(crate) struct Wanted {
     pub(crate) missing: Missing,
 }
 
-pub(crate) trait Gather {
-    /// `numbers` has one for each direction.
-    fn push(&mut self, row: &Row<'_>, numbers: &[Number]) -> Result<()>;
+/// Some rows of a query.
+#[derive(Clone, Default)]
+pub(crate) struct Cells {
+    /// Row after row, one for each direction, and turned so that smaller is better.
+    pub(crate) values: Vec<f64>,
+    /// The numbers that are missing, infinite or not exact, as they were read, with their rising places in `values`.
+    pub(crate) rare: Vec<(usize, Number)>,
+    /// Empty if there are no `diff` terms.
+    pub(crate) keys: KeyList,
+}
+
+pub(crate) trait Gather: Send {
+    /// About so many rows will come in all.
+    fn expect(&mut self, _rows: usize) {}
+
+    fn append(&mut self, cells: &Cells) -> Result<()>;
 
     /// The groups that are known by name.
     fn groups(&self) -> &Keys;
@@ -30,29 +44,36 @@ pub(crate) trait Gather {
 
 /// Gathers in memory, with no limit.
 pub(crate) struct Held {
-    diff_columns: Vec<usize>,
+    has_groups: bool,
     rankings: Vec<Ranking>,
     groups: Keys,
     keys: Vec<u32>,
     values: Vec<f64>,
-    rows: usize,
 }
 
 impl Held {
     pub(crate) fn new(Wanted { diff_columns, directions, missing }: Wanted) -> Self {
         let rankings = directions.into_iter().map(|direction| Ranking::new(direction, missing)).collect();
-        Self { diff_columns, rankings, groups: Keys::default(), keys: Vec::new(), values: Vec::new(), rows: 0 }
+        let (groups, keys, values) = Default::default();
+        Self { has_groups: !diff_columns.is_empty(), rankings, groups, keys, values }
     }
 }
 
 impl Gather for Held {
-    fn push(&mut self, row: &Row<'_>, numbers: &[Number]) -> Result<()> {
-        let columns = self.rankings.iter_mut().zip(numbers);
-        self.values.extend(columns.map(|(ranking, &number)| ranking.admit(self.rows, number)));
-        if !self.diff_columns.is_empty() {
-            self.keys.push(self.groups.code(row, &self.diff_columns)?);
+    fn expect(&mut self, rows: usize) {
+        // It is only an estimate, so it is no failure if it cannot be had.
+        self.values.try_reserve_exact(rows.saturating_mul(self.rankings.len())).ok();
+    }
+
+    fn append(&mut self, cells: &Cells) -> Result<()> {
+        let width = self.rankings.len();
+        for &(at, number) in &cells.rare {
+            self.rankings[at % width].admit((self.values.len() + at) / width, number);
         }
-        self.rows += 1;
+        self.values.extend_from_slice(&cells.values);
+        for key in cells.keys.iter() {
+            self.keys.push(self.groups.code_of_key(key)?);
+        }
         Ok(())
     }
 
@@ -61,9 +82,9 @@ impl Gather for Held {
     }
 
     fn finish(self: Box<Self>) -> Result<Relation> {
-        let Self { diff_columns, rankings, groups, keys, mut values, .. } = *self;
+        let Self { has_groups, rankings, groups, keys, mut values } = *self;
         let width = rankings.len();
         rankings.into_iter().enumerate().for_each(|(column, ranking)| ranking.finish(&mut values, width, column));
-        Ok(Relation::new(Vec::from_iter((!diff_columns.is_empty()).then(|| groups.count())), keys, width, values))
+        Ok(Relation::new(Vec::from_iter(has_groups.then(|| groups.count())), keys, width, values))
     }
 }

@@ -25,11 +25,17 @@ pub(super) struct Listed {
 impl Listed {
     /// Judges every line, also those that the query does not need.
     pub(super) fn read(file: &mut Table, objects: &Table) -> Result<Self> {
-        let [attribute, from, to, distance] = ["attribute", "from", "to", "distance"].map(|name| file.column(name));
+        // `--no-header` may be meant for the other file alone, so here a header is still allowed.
+        let mut may_be_header = !file.has_header();
+        let names = if may_be_header { ["1", "2", "3", "4"] } else { ["attribute", "from", "to", "distance"] };
+        let [attribute, from, to, distance] = names.map(|name| file.column(name));
         let (attribute, from, to, distance) = (attribute?, from?, to?, distance?);
         let mut listed = Self { name: Some(file.name().into()), ..Self::default() };
         let mut columns = HashMap::<Box<[u8]>, usize>::default();
         while let Some(row) = file.next_row()? {
+            if std::mem::take(&mut may_be_header) && row.cell(distance).eq_ignore_ascii_case(b"distance") {
+                continue;
+            }
             let name = row.cell(attribute);
             if !columns.contains_key(name) {
                 let column = objects.column(&String::from_utf8_lossy(name)).ok().filter(|_| !name.is_empty());
@@ -47,7 +53,7 @@ impl Listed {
             }
             let (from, to) = (row.cell(from), row.cell(to));
             let pairs = listed.pairs.entry(columns[name]).or_default();
-            if let Some((_, first)) = pairs.insert(pair(from, to), (number, row.record.line)) {
+            if let Some((_, first)) = pairs.insert(pair(from, to), (number, row.line())) {
                 let pair = describe(name, from, to);
                 return Err(row.error(format_args!("the distance {pair} is repeated; line {first} has it too")));
             }

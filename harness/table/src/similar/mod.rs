@@ -9,7 +9,7 @@ use skyproof_core::{Direction, Distances, Error, Missing, Objects, Relation, Res
 
 use crate::cell::{is_missing, shown};
 use crate::ranks::Ranking;
-use crate::{KeptRows, Keys, Nulls, Number, Row, Table};
+use crate::{KeptRows, Keys, Kind, Nulls, Number, Row, Table};
 use listed::Listed;
 
 /// Past so many different numbers in a column, looking a cell up costs more than it saves, and each row gets a code of
@@ -29,17 +29,24 @@ struct Attribute<'a> {
     target: &'a Target,
     column: usize,
     /// The query's value, where distances are absolute differences.
-    origin: Option<Number>,
+    origin: Option<(Number, Kind)>,
     values: Keys,
     /// By the value's code. NaN is missing.
     distances: Vec<Number>,
 }
 
 impl<'a> Attribute<'a> {
-    fn new(target: &'a Target, column: usize, listed: &Listed) -> Self {
-        let origin = Number::parse(target.value.as_bytes()).ok();
-        let origin = origin.filter(|origin| !origin.value.is_nan() && !listed.has_entries(column));
-        Self { target, column, origin, values: Keys::default(), distances: Vec::new() }
+    fn new(target: &'a Target, table: &Table, column: usize, listed: &Listed) -> Result<Self> {
+        let origin = table.number_of(&target.value);
+        let origin = origin.filter(|(origin, _)| !origin.value.is_nan() && !listed.has_entries(column));
+        let kind =
+            origin.map(|_| table.kind(column)).transpose()?.filter(|kind| ![Kind::Missing, Kind::Text].contains(kind));
+        if origin.zip(kind).is_some_and(|((_, own), kind)| own != kind) {
+            let (value, attribute) = (shown(target.value.as_bytes()), shown(target.attribute.as_bytes()));
+            let kind = format!("{:?}", kind.unwrap_or(Kind::Number)).to_lowercase();
+            return Err(Error::Input(format!("--to: `{value}` is no {kind}, unlike the column `{attribute}`")));
+        }
+        Ok(Self { target, column, origin, values: Keys::default(), distances: Vec::new() })
     }
 
     /// The code of the row's value, and whether its distance is missing.
@@ -59,11 +66,15 @@ impl<'a> Attribute<'a> {
     fn distance(&self, row: &Row<'_>, listed: &Listed) -> Result<Number> {
         let (from, to) = (self.target.value.as_bytes(), row.cell(self.column));
         let lacks = || listed.lacks(self.column, &self.target.attribute, from, to);
-        if let Some(origin) = self.origin {
-            let number = Number::parse(to);
-            let number =
-                number.map_err(|problem| row.cell_error(self.column, format_args!("{problem}, and {}", lacks())));
-            return Ok(absolute_difference(origin, number?));
+        if let Some((origin, kind)) = self.origin {
+            let number = row.number(self.column).map_err(|error| match row.kind(self.column) {
+                Kind::Text => row.cell_error(self.column, format_args!("is not a number, and {}", lacks())),
+                _ => error,
+            })?;
+            // In whole nanoseconds, times that are equally far tie.
+            let apart = |(a, b): (i128, i128)| Number::of_nanoseconds((a - b).abs());
+            let times = origin.nanoseconds().zip(number.nanoseconds()).filter(|_| kind != Kind::Number);
+            return Ok(times.map_or_else(|| absolute_difference(origin, number), apart));
         }
         match listed.get(self.column, from, to) {
             Some(distance) => Ok(distance),
@@ -108,7 +119,7 @@ impl SimilarInput {
             if attributes.iter().any(|earlier| earlier.column == column) {
                 return Err(Error::Input(format!("the query gives `{}` twice", shown(target.attribute.as_bytes()))));
             }
-            attributes.push(Attribute::new(target, column, &listed));
+            attributes.push(Attribute::new(target, table, column, &listed)?);
         }
 
         let (mut rows, mut codes, mut missing) = (table.kept_rows(), Vec::new(), 0);

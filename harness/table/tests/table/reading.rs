@@ -31,7 +31,8 @@ fn numbers(text: impl AsRef<[u8]>) -> Result<Vec<Number>> {
 fn quotes_line_ends_and_blank_lines_are_understood() {
     let text = "\u{feff}\r\n\"a\", b \r\n\r\n1, \"x,\"\"y\"\"\nz\" \n , \n5\" disk,\"\"\r\"Big\" Apple,é";
     assert_eq!(cells(text).unwrap(), [["a", "b"], ["1", "x,\"y\"\nz"], ["5\" disk", ""], ["\"Big\" Apple", "é"]]);
-    assert_eq!(cells("a,,\n1,,").unwrap(), [["a", "", ""], ["1", "", ""]]);
+    assert_eq!(cells("a,,\n1,,").unwrap(), [["a"], ["1"]]);
+    assert_eq!(cells(",a,,\n1,2,3,").unwrap(), [["", "a", ""], ["1", "2", "3"]]);
     assert_eq!(cells("a\n\"\"\n").unwrap(), [["a"], [""]]);
 }
 
@@ -47,12 +48,12 @@ fn errors_name_the_line_that_an_editor_shows() {
         ("x\n1e999", "`1e999` is too large"),
         ("x,n,x\n", "two columns are named `x`"),
         ("name,xs\n", "unknown column `x`; the nearest is `xs`"),
-        ("Prices\nn,x\n", "taken from line 1: `Prices`"),
+        ("Prices,2024\nn,x\n", "taken from line 1: `Prices,2024`; if it is on line 2, give --header-line 2"),
         ("\n \n", "t.csv is empty"),
     ] {
         assert_error(numbers(text), wanted);
     }
-    for cell in ["\"1,234\"", "1 2", "0x10", "1_000", "5%", "-", ".", "e5", "1e", "N/A", "2024-01-02", "infinite"] {
+    for cell in ["1 2", "0x10", "1_000", "5 kg", "-", ".", "e5", "1e", "N/A", "2024-02-30", "infinite"] {
         assert_error(numbers(format!("x\n{cell}")), "is not a number");
     }
     let endless = io::Cursor::new("x\n\"").chain(io::repeat(b'a'));
@@ -62,16 +63,13 @@ fn errors_name_the_line_that_an_editor_shows() {
 #[test]
 fn files_of_other_forms_are_named() {
     for (text, wanted) in [
-        (&b"n;x\na;1,5\n"[..], "semicolons"),
-        (b"\"n\";\"x\"\n", "semicolons"),
-        (b"n\tx\n", "tabs"),
-        (b"\"n, m\"\t\"x\"\n", "tabs"),
-        (b"n|x\n", "pipes"),
-        (b"\xff\xfex\0", "UTF-16"),
-        (b"x\0\n\0", "UTF-16"),
-        (b"\x1f\x8b\x08", "gzip"),
-        (b"PK\x03\x04", "workbook"),
-        (b"\xe9x\n", "not UTF-8"),
+        (&b"\xff\xfe\0\0x\0\0\0"[..], "UTF-32"),
+        (b"\xff\xfex\0\n", "not UTF-16LE near byte 3"),
+        (b"\x7fELF\x02\x01\x01\0\0", "not text"),
+        (b"\x1f\x8b\x08", "cannot read t.csv"),
+        (b"\x28\xb5\x2f\xfd", "zstd"),
+        (b"PK\x03\x04", "a zip archive, or a workbook that is damaged"),
+        (b"\xe9x\n", "--separator"),
     ] {
         assert_error(numbers(text), wanted);
     }
@@ -110,7 +108,7 @@ fn likely_slips_get_a_warning() {
     for (a, b) in [("Oslo", "OSLO"), ("Oslo", "Oslo."), ("Oslo", "Ｏｓｌｏ"), ("é", "e\u{301}"), ("10", "10.00")] {
         assert!(warnings(&format!("g,x\n{a},1\nLima,1\n{b},1"))[0].contains("count as two groups"), "{b}");
     }
-    let expected = ["t.csv: rows of empty cells skipped: 1", "t.csv, line 4: a row of totals? It counts as data"];
+    let expected = ["t.csv: rows of empty cells skipped: 1", "t.csv, line 4: a row of totals? It counts as data, unless --last-line is 3"];
     assert_eq!(warnings("g,x\na,1\n,\nTotal,1\n"), expected);
     assert_eq!(warnings("g,x\nTotal,1\n1,1\n10,1\n1.1,1\n1.10,1\n-1,1\ne,1\né,1"), [""; 0]);
 }

@@ -51,7 +51,7 @@ pub(super) fn run(args: Args, registry: &Registry) -> Result<()> {
             warn(&input.warnings);
             let winners = run.answer(&input.relation, &input.query)?;
             run.env.meter.add("served_by_base", 1);
-            winners.into_iter().map(|row| input.source_row(row)).collect()
+            winners.into_iter().map(|row| input.rows.source_row(row)).collect::<Result<_>>()?
         }
     };
     winners.sort_unstable();

@@ -1,0 +1,128 @@
+//! What a cell's text can mean, seen on its own: the place for the spelling of numbers, dates and missing values.
+
+mod amount;
+mod moment;
+mod number;
+
+pub(crate) use amount::{Amount, Unit};
+pub(crate) use moment::{Clock, Moment};
+pub use number::Number;
+
+use crate::options::Mark;
+use crate::{NumberText, ReadOptions};
+
+/// What a cell holds.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Missing,
+    Number,
+    /// Perhaps with a time of day. As a number it is the days since 1970 in UTC.
+    Date,
+    /// A time of day or a duration. As a number it is in days.
+    Time,
+    Text,
+}
+
+impl Kind {
+    /// A value of this kind as text that reads back the same.
+    pub fn text(self, number: Number) -> String {
+        let moment = match self {
+            Self::Date => number.nanoseconds().and_then(moment::date_text),
+            Self::Time => number.nanoseconds().map(moment::time_text),
+            _ => number.large_integer().map(|integer| integer.to_string()),
+        };
+        moment.unwrap_or_else(|| NumberText(number.value).to_string())
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Value<'a> {
+    Missing,
+    /// It goes with numbers and with dates.
+    Infinite(f64),
+    Amount(Amount<'a>),
+    Moment(Moment),
+    Text,
+}
+
+impl<'a> Value<'a> {
+    pub(crate) fn of(cell: &'a [u8]) -> Self {
+        let Ok(text) = str::from_utf8(cell).map(str::trim) else { return Self::Text };
+        if is_missing(text.as_bytes()) || text == "NA" {
+            return Self::Missing;
+        } else if text.bytes().any(|byte| byte.is_ascii_digit()) {
+            let amount = Amount::parse(text).map(Self::Amount);
+            return amount.or_else(|| Moment::parse(text.as_bytes()).map(Self::Moment)).unwrap_or(Self::Text);
+        }
+        match fast_float2::parse::<f64, _>(text) {
+            Ok(number) if number.is_nan() => Self::Missing,
+            Ok(number) => Self::Infinite(number),
+            Err(_) => Self::Text,
+        }
+    }
+
+    pub(crate) fn kind(&self) -> Kind {
+        match self {
+            Self::Missing => Kind::Missing,
+            Self::Infinite(_) | Self::Amount(_) => Kind::Number,
+            Self::Moment(moment) if moment.has_date() => Kind::Date,
+            Self::Moment(_) => Kind::Time,
+            Self::Text => Kind::Text,
+        }
+    }
+
+    /// Its number, if that needs no knowledge of a file. A lone point is a decimal one.
+    pub(crate) fn evident(&self) -> Option<Number> {
+        match self {
+            Self::Missing => Some(f64::NAN.into()),
+            Self::Infinite(number) => Some((*number).into()),
+            Self::Amount(amount) if amount.doubtful_mark() == Some(Mark::Comma) => None,
+            Self::Amount(amount) => amount.number(amount.only_mark().unwrap_or(Mark::Point)).ok(),
+            Self::Moment(moment) => moment.evident_order().and_then(|order| moment.number(order, 0)),
+            Self::Text => None,
+        }
+    }
+}
+
+impl Number {
+    /// As [`Self::of_text`], but by `--decimal` and `--dates` where they are given.
+    pub(crate) fn of_text_with(text: &str, options: &ReadOptions) -> Option<(Self, Kind)> {
+        let value = Value::of(text.as_bytes());
+        let told = match value {
+            Value::Amount(amount) => {
+                options.decimal.filter(|&mark| amount.fits(mark)).and_then(|mark| amount.number(mark).ok())
+            }
+            Value::Moment(moment) => moment
+                .evident_order()
+                .or(options.dates)
+                .and_then(|order| moment.number(order, options.utc_offset.unwrap_or(0))),
+            _ => None,
+        };
+        Some((told.or_else(|| value.evident())?, value.kind()))
+    }
+
+    /// A number, date or time in a query, on the scale of cells.
+    pub fn of_text(text: &str) -> Option<(Self, Kind)> {
+        Self::of_text_with(text, &ReadOptions::default())
+    }
+}
+
+/// In any column. `NA` is missing only among numbers, since it is also Namibia and North America.
+#[inline]
+pub(crate) fn is_missing(cell: &[u8]) -> bool {
+    matches!(cell, b"" | b"NULL" | b"null" | b"NaN" | b"nan")
+}
+
+/// A user's text, made short and harmless for a message.
+pub(crate) fn shown(text: &[u8]) -> String {
+    const MOST_CHARS: usize = 100;
+    let mut shown = String::new();
+    for (count, char) in String::from_utf8_lossy(text).chars().enumerate() {
+        match char {
+            _ if count == MOST_CHARS => return shown + "...",
+            '"' | '\'' | '\\' => shown.push(char),
+            _ => shown.extend(char.escape_debug()),
+        }
+    }
+    shown
+}

@@ -1,0 +1,155 @@
+//! A workbook's sheet as CSV.
+
+use std::fmt::Display;
+use std::io::{self, BufRead, Cursor, Read};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use calamine::{Data, ExcelDateTime, Reader, Sheet, SheetType, SheetVisible, Sheets};
+use skyproof_core::{Error, Result};
+
+use crate::options::Mark;
+use crate::{Kind, NumberText, ReadOptions, find_name, write_cells};
+
+/// What Excel allows.
+const MOST_ROWS: usize = 1 << 20;
+const MOST_COLUMNS: usize = 1 << 14;
+
+/// A record for each row from the first, so that messages give the row's number. Columns on the left that are empty
+/// throughout are left out.
+pub(super) fn sheet_as_csv(bytes: &[u8], options: &ReadOptions) -> Result<impl Read + Send + use<>> {
+    // The library trusts some of the lengths and indexes in a file.
+    let read = catch_unwind(AssertUnwindSafe(|| read_sheet(bytes, options)));
+    read.unwrap_or_else(|_| Err(damaged("its parts do not fit together")))
+}
+
+fn damaged(cause: impl Display) -> Error {
+    Error::Input(format!("the workbook is damaged: {cause}"))
+}
+
+fn read_sheet(bytes: &[u8], options: &ReadOptions) -> Result<Grid> {
+    let mut workbook = calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(|_| {
+        Error::Input("it is a zip archive, or a workbook that is damaged or has a password; save it as CSV".into())
+    })?;
+    let name = choose(workbook.sheets_metadata(), options.sheet.as_deref())?;
+    let mut grid = Grid { rows: Vec::new(), left: usize::MAX, right: 0, next: 0, record: Cursor::default() };
+    let mut put = |(row, column): (u32, u32), value: &Data| grid.put(row as usize, column as usize, value, options);
+    // Cell by cell where the format allows it: a range takes memory for all that lies between a stray cell and the rest.
+    if let Sheets::Xlsx(workbook) = &mut workbook {
+        let mut cells = workbook.worksheet_cells_reader(&name).map_err(damaged)?;
+        while let Some(cell) = cells.next_cell().map_err(damaged)? {
+            put(cell.get_position(), &cell.get_value().clone().into())?;
+        }
+    } else {
+        let range = workbook.worksheet_range(&name).map_err(damaged)?;
+        let (top, left) = range.start().unwrap_or_default();
+        range.used_cells().try_for_each(|(row, column, value)| put((top + row as u32, left + column as u32), value))?;
+    }
+    if grid.rows.is_empty() {
+        return Err(Error::Input(format!("the sheet `{}` is empty; choose another with --sheet", name.escape_debug())));
+    }
+    Ok(grid)
+}
+
+fn choose(sheets: &[Sheet], wanted: Option<&str>) -> Result<String> {
+    let names = Vec::from_iter(sheets.iter().map(|sheet| sheet.name.clone()));
+    let is_shown = |sheet: &Sheet| sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible;
+    let at = match wanted {
+        None => sheets.iter().position(is_shown).ok_or_else(|| damaged("it shows no sheet of cells"))?,
+        Some(wanted) => find_name("sheet", wanted, &names).or_else(|unknown| {
+            let number = wanted.parse::<usize>().ok().filter(|number| (1..=names.len()).contains(number));
+            number.map(|number| number - 1).ok_or(unknown)
+        })?,
+    };
+    Ok(names[at].clone())
+}
+
+struct Grid {
+    rows: Vec<GridRow>,
+    /// The first and the last column that is used.
+    left: usize,
+    right: usize,
+    /// The row after `record`, which is being read.
+    next: usize,
+    record: Cursor<Vec<u8>>,
+}
+
+/// The cells from the row's first to its last, as CSV.
+#[derive(Default)]
+struct GridRow {
+    left: usize,
+    right: usize,
+    text: Vec<u8>,
+}
+
+impl Grid {
+    fn put(&mut self, row: usize, column: usize, value: &Data, options: &ReadOptions) -> Result<()> {
+        let text = match value {
+            Data::Float(number) if options.decimal == Some(Mark::Comma) => number_text(*number).replace('.', ","),
+            Data::Float(number) => number_text(*number),
+            Data::Bool(is_true) => if *is_true { "TRUE" } else { "FALSE" }.into(),
+            Data::DateTime(moment) => moment_text(moment),
+            other => other.to_string(),
+        };
+        if text.is_empty() {
+            return Ok(());
+        } else if row >= MOST_ROWS || column >= MOST_COLUMNS {
+            return Err(damaged("a cell lies outside the sheet"));
+        } else if row >= self.rows.len() {
+            self.rows.resize_with(row + 1, GridRow::default);
+        }
+        let row = &mut self.rows[row];
+        match column.checked_sub(row.right) {
+            _ if row.text.is_empty() => row.left = column,
+            Some(commas @ 1..) => row.text.resize(row.text.len() + commas, b','),
+            _ => return Err(damaged("the cells of a row are out of order")),
+        }
+        (row.right, self.left, self.right) = (column, self.left.min(column), self.right.max(column));
+        write_cells(&mut row.text, [text]).map_err(damaged)
+    }
+}
+
+impl Read for Grid {
+    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
+        if self.record.fill_buf()?.is_empty()
+            && let Some(row) = self.rows.get_mut(self.next).map(std::mem::take)
+        {
+            let record = self.record.get_mut();
+            record.clear();
+            if !row.text.is_empty() {
+                record.resize(row.left - self.left, b',');
+                record.extend(row.text);
+                record.resize(record.len() + self.right - row.right, b',');
+            }
+            record.push(b'\n');
+            self.record.set_position(0);
+            self.next += 1;
+        }
+        self.record.read(into)
+    }
+}
+
+/// A whole number, such as an identifier, has all its digits as far as a float holds them exactly.
+fn number_text(number: f64) -> String {
+    let is_whole = number.fract() == 0.0 && number.abs() <= (1u64 << 53) as f64;
+    if is_whole { (number as i64).to_string() } else { NumberText(number).to_string() }
+}
+
+/// In the form of ISO 8601, to the millisecond, which is all that Excel keeps.
+fn moment_text(moment: &ExcelDateTime) -> String {
+    const DAY_MILLISECONDS: f64 = 86_400_000.0;
+    /// The last day of the year 9999.
+    const LAST_DAY: f64 = 2_958_465.0;
+    let days = moment.as_f64();
+    if !(-LAST_DAY..LAST_DAY + 1.0).contains(&days) {
+        return number_text(days);
+    } else if moment.is_duration() || days < 1.0 {
+        return Kind::Time.text(((days * DAY_MILLISECONDS).round() / DAY_MILLISECONDS).into());
+    }
+    let (year, month, day, hour, minute, second, milli) = moment.to_ymd_hms_milli();
+    let date = format!("{year:04}-{month:02}-{day:02}");
+    match (hour, minute, second, milli) {
+        (0, 0, 0, 0) => date,
+        (.., 0) => format!("{date} {hour:02}:{minute:02}:{second:02}"),
+        _ => format!("{date} {hour:02}:{minute:02}:{second:02}.{milli:03}"),
+    }
+}
