@@ -144,11 +144,11 @@ fn adding_works_from_the_cuboids_and_threads_change_nothing() {
 }
 
 #[test]
-fn a_cube_of_no_rows_grows_cuboids_and_keeps_rows_of_empty_cells() {
+fn a_cube_of_no_rows_grows_cuboids_and_keeps_rows_of_missing_cells() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("a.cube");
     assert!(answer(&build(&path, &plain_rows(0), Method::Cube, 10.0, &env()), "a min").unwrap().is_empty());
-    add(&path, "id,c,b,a,h,g\n\"\",,,,,\n7,1,2,-3,x,y\n").unwrap();
+    add(&path, "id,c,b,a,h,g\nNULL,,,,,\n7,1,2,-3,x,y\n").unwrap();
     let cube = add(&path, &plain_rows(2000)).unwrap();
     assert!(cube.rows() == 2002 && !cube.cuboids().is_empty());
     assert_eq!(answer(&cube, "a min").unwrap(), [1]);

@@ -87,7 +87,7 @@ fn sums_are_exact_so_that_the_order_of_rows_decides_nothing() {
 fn rounded_integers_are_reported() {
     let sandbox = skyproof();
     sandbox.write("t.csv", "g,x\na,9007199254740993\n");
-    aggregate(&sandbox, "t.csv --by g", "sum(x) max", 0).says("rounded to the nearest 64-bit float: 1");
+    aggregate(&sandbox, "t.csv --by g", "sum(x) max", 0).says("round to a 64-bit float: 1");
 }
 
 #[test]

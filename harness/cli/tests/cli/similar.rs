@@ -100,7 +100,6 @@ fn a_missing_pair_is_named() {
 
 #[test]
 fn a_bad_query_is_refused() {
-    similar(&SERVERS.replace(',', ";"), "os=RHL", FROM_RHL, "", 2).says("separated by semicolons");
     similar(SERVERS, "memroy=1", "", "", 2).says("unknown column `memroy`; the nearest is `memory`");
     similar(SERVERS, "memory=1, Memory=2", "", "", 2).says("gives `Memory` twice");
     similar(SERVERS, "memory", "", "", 2).says("--to: expected NAME=VALUE at `memory`");

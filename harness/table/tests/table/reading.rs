@@ -108,7 +108,10 @@ fn likely_slips_get_a_warning() {
     for (a, b) in [("Oslo", "OSLO"), ("Oslo", "Oslo."), ("Oslo", "Ｏｓｌｏ"), ("é", "e\u{301}"), ("10", "10.00")] {
         assert!(warnings(&format!("g,x\n{a},1\nLima,1\n{b},1"))[0].contains("count as two groups"), "{b}");
     }
-    let expected = ["t.csv: rows of empty cells skipped: 1", "t.csv, line 4: a row of totals? It counts as data, unless --last-line is 3"];
+    let expected = [
+        "t.csv: rows of empty cells skipped: 1",
+        "t.csv, line 4: a row of totals? It counts as data, unless --last-line is 3",
+    ];
     assert_eq!(warnings("g,x\na,1\n,\nTotal,1\n"), expected);
     assert_eq!(warnings("g,x\nTotal,1\n1,1\n10,1\n1.1,1\n1.10,1\n-1,1\ne,1\né,1"), [""; 0]);
 }
