@@ -17,9 +17,11 @@ reproduce ID *ARGS:
 # Update the committed results/SCALE/ and plots/SCALE/, for all experiments or for one paper.
 update-results SCALE="quick" PAPER="all":
     {{ skyproof }} reproduce "$2" --scale "$1" --out "results/$1"
-    mkdir -p "plots/$1"
-    rm -f "plots/$1"/*.svg
-    cp "results/$1"/plots/*.svg "plots/$1"
+    just update-tables
+
+# Make again all that follows from the committed records: verdicts, plots, the built-in reference and the docs' tables.
+update-tables:
+    SKYPROOF_RENEW=1 cargo test --workspace --test cli -- committed::renewable
 
 # Make this code's smoke-scale counters the baseline that the tests compare with, and print what changed.
 accept-counters:

@@ -1,17 +1,11 @@
 //! The built-in experiments, and the names by which commands ask for experiments.
 
-use std::fs;
-use std::io::{self, ErrorKind};
-use std::path::Path;
-
 use include_dir::{Dir, include_dir};
 use skyproof_core::{Error, Result};
-use skyproof_format::Experiment;
+use skyproof_format::{Experiment, PAPER_FILE};
+use skyproof_report::Reference;
 
 static EXPERIMENTS: Dir = include_dir!("$CARGO_MANIFEST_DIR/experiments");
-
-/// What the experiments of a folder share.
-const PAPER_FILE: &str = "paper.toml";
 
 /// The file `experiments/PAPER/ID.toml`.
 pub(crate) struct BuiltIn {
@@ -42,6 +36,11 @@ pub(crate) fn built_in() -> Vec<BuiltIn> {
     all
 }
 
+/// What the committed results say of the built-in experiments. `just update-tables` renews the file.
+pub(crate) fn reference() -> Result<Reference> {
+    Reference::from_lines(include_str!("../reference.jsonl"))
+}
+
 /// The experiments that `names` stand for, each once. A name is `all`, a paper, an id or a file.
 pub(crate) fn resolve(names: &[String]) -> Result<Vec<Experiment>> {
     let all = built_in();
@@ -49,7 +48,7 @@ pub(crate) fn resolve(names: &[String]) -> Result<Vec<Experiment>> {
     for name in names {
         let matching = all.iter().filter(|each| ["all", each.paper, each.id].contains(&name.as_str()));
         let found = match is_file(name) {
-            true => vec![read(name.as_ref())?],
+            true => vec![Experiment::read(name.as_ref())?],
             false => matching.map(BuiltIn::parse).collect::<Result<_>>()?,
         };
         if found.is_empty() {
@@ -71,15 +70,4 @@ pub(crate) fn resolve(names: &[String]) -> Result<Vec<Experiment>> {
 
 fn is_file(name: &str) -> bool {
     name.ends_with(".toml") || name.contains('/')
-}
-
-fn read(path: &Path) -> Result<Experiment> {
-    let unreadable = |path: &Path, cause: io::Error| Error::Input(format!("cannot read {}: {cause}", path.display()));
-    let text = fs::read_to_string(path).map_err(|cause| unreadable(path, cause))?;
-    let shared = path.with_file_name(PAPER_FILE);
-    let paper_text = match fs::read_to_string(&shared) {
-        Err(cause) if cause.kind() != ErrorKind::NotFound => return Err(unreadable(&shared, cause)),
-        found => found.ok(),
-    };
-    Experiment::parse(&text, paper_text.as_deref(), &path.to_string_lossy())
 }

@@ -7,6 +7,7 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use skyproof_core::{Error, Params, Result, Value};
 
+use crate::names::TIME;
 use crate::syntax::{one_or_more, shorthand};
 use crate::{Claim, Expression, View, is_default};
 
@@ -183,16 +184,24 @@ impl Series {
     pub fn label(&self) -> &str {
         self.label.as_deref().unwrap_or(&self.name)
     }
+
+    pub fn set_label(&mut self, text: &str) {
+        self.label = Some(text.into());
+    }
 }
 
 /// How a metric or a parameter is shown.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(remote = "Self", deny_unknown_fields)]
 pub struct Label {
+    #[serde(default, skip_serializing_if = "is_default")]
     pub text: String,
     /// `s`, `bytes` and `share` get ticks of their own kind. Any other is just shown.
     #[serde(default, skip_serializing_if = "is_default")]
     pub unit: String,
+    /// Texts for the values of a parameter, such as short names for queries.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub values: IndexMap<String, String>,
 }
 shorthand!(Label, "text");
 
@@ -207,6 +216,22 @@ impl Experiment {
         if self.series_named(algorithm).is_err() {
             self.series.push(Series { name: algorithm.into(), extra: true, ..Series::default() });
         }
+    }
+
+    /// Whether both measure the same at `scale`, whatever they show and whichever extra series they have.
+    pub fn measures_as(&self, other: &Self, scale: Scale) -> bool {
+        let essence = |it: &Self| {
+            let counted = it.series.iter().filter(|series| !series.extra);
+            let series = Vec::from_iter(counted.map(|series| Series { label: None, ..series.clone() }));
+            (it.workload.clone(), it.params_at(scale), it.sweeps_at(scale), it.derived.clone(), series)
+        };
+        essence(self) == essence(other)
+    }
+
+    /// Its views or, if it names none, one of the time.
+    pub fn views_or_default(&self) -> Vec<View> {
+        let time = View { name: Some(TIME.into()), y: vec![TIME.into()], ..View::default() };
+        if self.views.is_empty() && self.validate_view(&time).is_ok() { vec![time] } else { self.views.clone() }
     }
 
     /// Every parameter that the file sets anywhere, repeats included.

@@ -21,6 +21,11 @@ fn create_parent(path: &Path) -> Result<()> {
     path.parent().map_or(Ok(()), |parent| fs::create_dir_all(parent).map_err(failed("create", parent)))
 }
 
+/// Such as the `._NAME` that macOS leaves beside each file in an archive.
+fn is_hidden(path: &Path) -> bool {
+    path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+}
+
 impl OutDir {
     pub fn new(root: impl Into<PathBuf>) -> Self {
         Self(root.into())
@@ -40,6 +45,10 @@ impl OutDir {
 
     pub fn plots_dir(&self) -> PathBuf {
         self.0.join("plots")
+    }
+
+    pub fn export_dir(&self) -> PathBuf {
+        self.0.join("export")
     }
 
     pub fn claims_file(&self) -> PathBuf {
@@ -93,6 +102,7 @@ impl OutDir {
     /// The experiments that have a file of records, in order.
     pub fn recorded_ids(&self) -> Vec<String> {
         let entries = fs::read_dir(self.0.join("results")).into_iter().flatten().flatten();
+        let entries = entries.filter(|entry| !is_hidden(&entry.path()));
         let ids = entries.filter_map(|entry| Some(entry.file_name().to_str()?.strip_suffix(".jsonl")?.to_owned()));
         let mut ids = Vec::from_iter(ids);
         ids.sort_by_cached_key(|id| Experiment::sort_key(id));
@@ -107,7 +117,9 @@ impl OutDir {
 
     /// Keeps the copy of an experiment, which should be a [`crate::Plan`]'s.
     pub fn write_experiment(&self, experiment: &Experiment) -> Result<()> {
-        Self::write(&self.experiment_file(&experiment.id), experiment.to_toml().as_bytes())
+        let path = self.experiment_file(&experiment.id);
+        create_parent(&path)?;
+        Self::write(&path, experiment.seen_from(&self.0.join("experiments"))?.to_toml().as_bytes())
     }
 
     /// The copies, in the order of their ids, with numbers counted as numbers.
@@ -120,10 +132,16 @@ impl OutDir {
         let mut experiments = Vec::new();
         for entry in entries {
             let path = entry.map_err(failed("read", &folder))?.path();
-            if path.extension().is_some_and(|extension| extension == "toml") {
-                let text = fs::read_to_string(&path).map_err(failed("read", &path))?;
-                experiments.push(Experiment::parse(&text, None, &path.to_string_lossy())?);
+            if path.extension().is_none_or(|extension| extension != "toml") || is_hidden(&path) {
+                continue;
             }
+            let experiment = Experiment::read_over(&path, None)?;
+            // Two copies with one id would be judged twice, and write the same plots.
+            if path != self.experiment_file(&experiment.id) {
+                let (path, id) = (path.display(), experiment.id);
+                return Err(Error::Input(format!("{path} has the id `{id}`, and so must be called {id}.toml")));
+            }
+            experiments.push(experiment);
         }
         experiments.sort_by_cached_key(|experiment| Experiment::sort_key(&experiment.id));
         Ok(experiments)

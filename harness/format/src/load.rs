@@ -1,5 +1,7 @@
 //! From text to an experiment and back.
 
+use std::fs;
+use std::io::{self, ErrorKind};
 use std::path::Path;
 
 use skyproof_core::{Error, Result};
@@ -7,9 +9,27 @@ use toml::{Table, Value};
 
 use crate::{EXPERIMENT_FORMAT, Experiment, refuse_newer};
 
-const PAPER_FILE: &str = "paper.toml";
+/// What the experiments of a folder share.
+pub const PAPER_FILE: &str = "paper.toml";
 
 impl Experiment {
+    /// Reads a user's file, and the `paper.toml` beside it.
+    pub fn read(path: &Path) -> Result<Self> {
+        let shared = path.with_file_name(PAPER_FILE);
+        let paper_text = match fs::read_to_string(&shared) {
+            Err(cause) if cause.kind() != ErrorKind::NotFound => return Err(unreadable(&shared, &cause)),
+            found => found.ok(),
+        };
+        Self::read_over(path, paper_text.as_deref())
+    }
+
+    pub(crate) fn read_over(path: &Path, paper_text: Option<&str>) -> Result<Self> {
+        let text = fs::read_to_string(path).map_err(|cause| unreadable(path, &cause))?;
+        let mut experiment = Self::parse(&text, paper_text, &path.to_string_lossy())?;
+        experiment.locate(path.parent().unwrap_or(path))?;
+        Ok(experiment)
+    }
+
     /// Reads and validates `text`, laid over the `paper.toml` beside it, if any. Errors name `origin`, the file's path.
     pub fn parse(text: &str, paper_text: Option<&str>, origin: &str) -> Result<Self> {
         let mut table = strict_table(text).map_err(|error| error.at(origin))?;
@@ -29,6 +49,13 @@ impl Experiment {
     pub fn to_toml(&self) -> String {
         toml::to_string(self).expect("an experiment holds only what TOML can")
     }
+}
+
+fn unreadable(path: &Path, cause: &io::Error) -> Error {
+    Error::Input(match cause.kind() {
+        ErrorKind::InvalidData => format!("{} is not UTF-8 text; save it as that", path.display()),
+        _ => format!("cannot read {}: {cause}", path.display()),
+    })
 }
 
 /// The file as a table, once it is known to hold only valid keys.

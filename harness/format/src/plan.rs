@@ -7,10 +7,12 @@ use indexmap::IndexMap;
 use skyproof_core::{Error, Params, Result, Value};
 
 use crate::names::PARAMS;
-use crate::{Experiment, Expression, LimitSettings, Run, Scale, Series, Setting, Sweep};
+use crate::{Experiment, Expression, FOLDER, LimitSettings, Run, Scale, Series, Setting, Sweep};
 
 /// The one sweep of an experiment that names none.
 const ONLY_SWEEP: &str = "default";
+/// The parameters whose value is taken as typed, since it may hold commas or look like a number.
+const VERBATIM: [&str; 10] = ["of", "by", "on", "to", "where", FOLDER, "separator", "decimal", "missing", "utc_offset"];
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Limits {
@@ -52,20 +54,27 @@ pub struct Plan {
 }
 
 impl Override {
-    /// `KEY=VALUE`, or `KEY=A,B,C` for a swept key. `limits.NAME` sets a limit.
+    /// `KEY=VALUE`, or for a swept key `KEY=A,B,C` or a TOML list, `KEY=['A', 'B']`. `limits.NAME` sets a limit.
     pub fn parse(text: &str) -> Result<Self> {
-        let parts = text.split_once('=').map(|(key, values)| (key.trim(), values.split(',').map(str::trim)));
-        let Some((key, values)) = parts.filter(|(key, values)| !key.is_empty() && !values.clone().any(str::is_empty))
-        else {
-            return Err(Error::Input(format!("expected KEY=VALUE, not `{text}`")));
-        };
+        let malformed = || Error::Input(format!("expected KEY=VALUE, not `{text}`"));
+        let (key, typed) = text.split_once('=').ok_or_else(malformed)?;
+        let (key, typed) = (key.trim(), typed.trim());
         let value = |text: &str| match (text, text.parse::<f64>()) {
-            ("on" | "true", _) => Value::Flag(true),
-            ("off" | "false", _) => Value::Flag(false),
-            (_, Ok(number)) if number.is_finite() => number.into(),
-            _ => text.into(),
+            ("", _) => Err(malformed()),
+            ("on" | "true", _) => Ok(Value::Flag(true)),
+            ("off" | "false", _) => Ok(Value::Flag(false)),
+            (_, Ok(number)) if number.is_finite() => Ok(number.into()),
+            _ => Ok(text.into()),
         };
-        Ok(Self { key: key.into(), values: values.map(value).collect() })
+        let values = if typed.starts_with('[') {
+            let list = typed.parse::<toml::Value>().ok().and_then(|list| list.try_into().ok());
+            list.ok_or_else(|| Error::Input(format!("expected a list such as ['a, b', 'c'], not `{typed}`")))?
+        } else if VERBATIM.contains(&key.trim_start_matches("second_")) {
+            vec![typed.into()]
+        } else {
+            typed.split(',').map(|text| value(text.trim())).collect::<Result<_>>()?
+        };
+        if key.is_empty() || values.is_empty() { Err(malformed()) } else { Ok(Self { key: key.into(), values }) }
     }
 
     /// The parameter that it sets, unless it sets a limit.
@@ -115,7 +124,11 @@ impl Override {
 
 impl fmt::Display for Override {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}={}", self.key, Vec::from_iter(self.values.iter().map(Value::to_string)).join(","))
+        let texts = Vec::from_iter(self.values.iter().map(Value::to_string));
+        match texts.len() > 1 && texts.iter().any(|text| text.contains(',')) {
+            true => write!(out, "{}={texts:?}", self.key),
+            false => write!(out, "{}={}", self.key, texts.join(",")),
+        }
     }
 }
 
@@ -125,13 +138,6 @@ impl Cell {
         (&self.sweep, &self.series) == (&other.sweep, &other.series)
             && self.position != other.position
             && self.position.iter().zip(&other.position).all(|(own, other)| own >= other)
-    }
-}
-
-impl Plan {
-    /// Keeps the cells whose series or algorithm is among `names`.
-    pub fn keep_only(&mut self, names: &[impl AsRef<str>]) {
-        self.cells.retain(|cell| names.iter().any(|name| [&*cell.series, &cell.algorithm].contains(&name.as_ref())));
     }
 }
 
@@ -162,6 +168,9 @@ impl Experiment {
         for each in overrides {
             each.apply(&mut experiment).map_err(|error| error.at(format_args!("{}: --set {each}", self.id)))?;
             set.push(each.to_string());
+        }
+        if overrides.iter().any(|each| each.key == FOLDER) {
+            experiment.locate(".".as_ref())?;
         }
         experiment.run = Some(Run { scale, set });
         experiment.validate_settings().map_err(|error| error.at(&self.id))?;

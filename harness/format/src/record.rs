@@ -32,6 +32,9 @@ pub struct Record {
     /// Each repeat's value, for the metrics that vary.
     #[serde(default, serialize_with = "compact_samples", skip_serializing_if = "is_default")]
     pub samples: BTreeMap<String, Vec<f64>>,
+    /// The metrics that a plug-in gave itself, and nothing has checked. Its marks are made of the same.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub self_reported: Vec<String>,
     pub role: Role,
     /// Chooses the algorithm's colour and marker. Up to 12 in a row look different.
     pub style: u32,
@@ -116,6 +119,7 @@ impl Record {
             reason: String::new(),
             metrics: Metrics::new(),
             samples: BTreeMap::new(),
+            self_reported: Vec::new(),
             role: Role::default(),
             style: 0,
             stand_in: false,

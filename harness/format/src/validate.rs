@@ -3,7 +3,7 @@
 use skyproof_core::{Error, Result, Value};
 
 use crate::names::{DISK, MARKS, PARAMS, STANDARD_METRICS, TIME, split_prefix};
-use crate::{Check, Experiment, Expression, Scale, Series, Setting, Sweep, Test, View, ViewKind};
+use crate::{Check, Experiment, Expression, FOLDER, Scale, Series, Setting, Sweep, Test, View, ViewKind};
 
 const MOST_POINTS: usize = 10_000;
 const LARGEST_LIMIT: f64 = 1e9;
@@ -81,6 +81,11 @@ impl Experiment {
         }
         fits_file_name("id", &self.id)?;
         self.validate_settings()?;
+        let folders = self.param_names().into_iter().filter(|&name| name == FOLDER).count();
+        require!(
+            !self.reads_files() || folders == usize::from(self.params.get(FOLDER).is_some()),
+            "`{FOLDER}` is the same for all points, so it goes in `params`"
+        );
         if let Some(name) = repeated(&Vec::from_iter(self.series.iter().map(|series| &series.name))) {
             return Err(Error::Input(format!("two series are called `{name}`")));
         }
@@ -205,7 +210,7 @@ impl Experiment {
         })
     }
 
-    fn validate_view(&self, view: &View) -> Result<()> {
+    pub(crate) fn validate_view(&self, view: &View) -> Result<()> {
         view.name.iter().try_for_each(|name| fits_file_name("name", name))?;
         require!(!view.y.is_empty(), "missing key `y`");
         self.validate_selection(&view.sweeps, view.condition.as_ref())?;

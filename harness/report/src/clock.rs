@@ -1,11 +1,11 @@
 use std::fmt;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use skyproof_format::Experiment;
 use skyproof_format::names::{DISK, TIME, is_measured, split_prefix};
 
 /// What a verdict or a panel rests on.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Clock {
     Counters,
@@ -27,6 +27,14 @@ impl Clock {
             &[Self::ThisMachine]
         } else {
             &[Self::Counters]
+        }
+    }
+
+    pub(crate) fn short(self) -> &'static str {
+        match self {
+            Self::Counters => "counters",
+            Self::ThisMachine => "measured",
+            Self::PaperDisk => "paper's disk",
         }
     }
 

@@ -53,10 +53,15 @@ fn across(runs: &[&Run], metrics: &[&str]) -> (Experiment, Vec<Record>) {
     for (run, label) in runs.iter().zip(&labels) {
         let differs = |record: &Record, latest: &Record| {
             (&record.sweep, &record.series, &record.point) == (&latest.sweep, &latest.series, &latest.point)
+                && record.seed == latest.seed
                 && (crate::compare::differing_param(&record.params, &latest.params).is_some()
                     || crate::compare::is_other_data(&record.provenance.data, &latest.provenance.data))
         };
-        for record in run.records.iter().filter(|record| !last.records.iter().any(|latest| differs(record, latest))) {
+        let is_comparable = |record: &&Record| {
+            runs.iter().all(|run| run.records.is_empty() || run.records.iter().any(|other| other.seed == record.seed))
+                && !last.records.iter().any(|latest| differs(record, latest))
+        };
+        for record in run.records.iter().filter(is_comparable) {
             records.push(Record { point: record.point.clone().with(COMMIT, label.clone()), ..record.clone() });
         }
     }
@@ -99,7 +104,7 @@ pub fn write_history(folders: &[OutDir], metrics: &[String], out: &OutDir) -> Re
         let runs = Vec::from_iter(runs.iter().filter(|run| run.experiment.id == *id));
         let (experiment, records) = across(&runs, &chosen);
         let results = Results::new(&experiment, records)?;
-        let plots = plot::write_all(&results, out, Categories::Lines)?;
+        let plots = plot::write_all(&results, &experiment.views, out, Categories::Lines)?;
         let machines = distinct(results.records().map(|record| &record.provenance.cpu));
         let caveat = if machines.len() > 1 {
             "The runs were on different machines, so their times are not comparable."

@@ -4,15 +4,19 @@
 
 mod clock;
 mod compare;
+mod export;
 mod history;
 mod merge;
 mod page;
 mod plot;
 mod reading;
+mod reference;
 mod results;
 mod table;
+mod tabular;
 mod units;
 mod verdict;
+mod verdict_tables;
 
 use rayon::prelude::*;
 use skyproof_core::{Error, Result};
@@ -20,10 +24,14 @@ use skyproof_format::{Experiment, OutDir, Record, Split};
 
 pub use clock::Clock;
 pub use compare::{Comparison, Conclusion, Rules, Side, compare};
+pub use export::{Export, Exported, Length};
 pub use history::write_history;
 pub use merge::merge;
+pub use reference::{Reference, ReferenceRun};
 pub use table::verdict_table;
-pub use verdict::{Bound, Evidence, Judgement, Verdict};
+pub use tabular::Table;
+pub use verdict::{Bound, Evidence, Judgement, SeedVerdict, Seeds, Verdict};
+pub use verdict_tables::{scoreboard, verdicts_by_claim};
 
 use plot::Categories;
 use results::{Results, group_by};
@@ -69,8 +77,8 @@ fn missing_from(split: &Split, all: &[Results]) -> Vec<String> {
 }
 
 /// Writes the plots, `claims.json` and `report.html` for every experiment in the folder. The page names those among
-/// `built_in` by their ids.
-pub fn write_report(out: &OutDir, built_in: &[Experiment]) -> Result<Report> {
+/// `built_in` by their ids, and shows their verdicts in the `reference`.
+pub fn write_report(out: &OutDir, built_in: &[Experiment], reference: &Reference) -> Result<Report> {
     let manifest = out.read_manifest()?;
     let split = manifest.as_ref().and_then(|manifest| manifest.split.as_ref());
     // A shard may be empty.
@@ -79,8 +87,10 @@ pub fn write_report(out: &OutDir, built_in: &[Experiment]) -> Result<Report> {
     let read = |experiment| Results::new(experiment, out.read_records(&experiment.id)?);
     let all = experiments.iter().map(read).collect::<Result<Vec<_>>>()?;
     let section = |results| {
-        let (judgements, plots) = (verdict::judge(results)?, plot::write_all(results, out, Categories::Bars)?);
+        let mut judgements = verdict::judge(results)?;
+        let plots = plot::write_all(results, &results.experiment.views_or_default(), out, Categories::Bars)?;
         let original = built_in.iter().find(|each| each.id == results.experiment.id);
+        original.inspect(|original| reference.annotate(&mut judgements, results.experiment, original));
         let plan = original.and_then(|original| original.plan(results.scale, &[]).ok());
         let is_built_in = plan.is_some_and(|plan| plan.experiment == *results.experiment);
         let is_outdated = manifest.iter().any(|manifest| results.records().any(|record| manifest.outdates(record)));

@@ -12,6 +12,8 @@ use crate::results::{Entry, Point, Results};
 pub(crate) const UNBOUNDED: f64 = 1e100;
 pub(crate) const UNKNOWN: Interval = Interval { low: -UNBOUNDED, high: UNBOUNDED, maybe_missing: false };
 
+pub(crate) const WRONG_ANSWER: &str = "wrong answer";
+
 /// Whether an end of a range comes from [`UNBOUNDED`] rather than from a measurement.
 pub(crate) fn is_open(end: f64) -> bool {
     end.abs() > UNBOUNDED.sqrt()
@@ -133,7 +135,7 @@ impl Source<'_> {
             // A mark that was not reached lies beyond the time-out, unless progress was not being marked.
             None if timed_out && is_mark && (passed("p10") || !passed("first")) => self.metric("", metric),
             None if timed_out => Err(gap(self.entry, "timed out", &format!("no `{name}` was recorded by then"))),
-            None => Err(gap(self.entry, "no such metric", &format!("`{name}` was not recorded"))),
+            None => Err(gap(self.entry, "not recorded", &format!("it has no `{name}`"))),
         }
     }
 }
@@ -151,17 +153,19 @@ fn median(values: impl Iterator<Item = f64>) -> f64 {
 
 impl Results<'_> {
     fn sources<'s>(&'s self, entry: &'s Entry, clock: Clock) -> Result<Vec<Source<'s>>, Gap> {
-        if entry.records.is_empty() {
-            return Err(gap(entry, "not measured", ""));
-        }
         let source = |record: &'s Record| match (record.outcome, record.check) {
-            (_, AnswerCheck::Failed) => Err(gap(entry, "wrong answer", &record.reason)),
+            (_, AnswerCheck::Failed) => Err(gap(entry, WRONG_ANSWER, &record.reason)),
             (Outcome::Ok | Outcome::Timeout, _) => {
                 Ok(Source { experiment: self.experiment, clock, entry, record, repeat: None })
             }
             (outcome, _) => Err(gap(entry, &outcome.to_string(), &record.reason)),
         };
-        entry.records.iter().map(source).collect()
+        let sources = entry.records.iter().map(source).collect::<Result<Vec<_>, _>>()?;
+        match sources.len() {
+            _ if self.is_whole(entry) => Ok(sources),
+            0 => Err(gap(entry, "not measured", "")),
+            some => Err(gap(entry, "not measured", &format!("only on {some} of {} seeds", self.seeds.len()))),
+        }
     }
 
     /// One series' value, the median over seeds. Its metrics are read under `prefix`.
@@ -171,11 +175,14 @@ impl Results<'_> {
         Ok(Interval::new(median(ranges.iter().map(|range| range.low)), median(ranges.iter().map(|range| range.high))))
     }
 
-    /// The least and the greatest over seeds and repeats.
+    /// The least and the greatest over the seeds or, where there is one, over its repeats.
     pub(crate) fn spread(&self, entry: &Entry, expr: &Expr, prefix: &str, clock: Clock) -> Interval {
         let repeats = self.sources(entry, clock).into_iter().flatten().flat_map(|source| {
             let count = source.record.samples.values().map(Vec::len).max().unwrap_or(0);
-            (0..count).map(Some).chain([None]).map(move |repeat| Source { repeat, ..source })
+            (0..if self.seeds.len() > 1 { 0 } else { count })
+                .map(Some)
+                .chain([None])
+                .map(move |repeat| Source { repeat, ..source })
         });
         Interval::around(repeats.filter_map(|source| source.read(expr, prefix).ok()).map(|range| range.low))
     }

@@ -1,9 +1,12 @@
 //! An experiment's records, arranged by the points of its sweeps.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use skyproof_core::{Error, Params, Result};
+use skyproof_format::names::{DISK, is_measured, split_prefix};
 use skyproof_format::{Cell, Experiment, Expression, Record, Role, Scale, Series, Sweep};
+
+use crate::Clock;
 
 pub(crate) struct Results<'a> {
     pub(crate) experiment: &'a Experiment,
@@ -11,8 +14,11 @@ pub(crate) struct Results<'a> {
     /// The overrides that it ran with.
     pub(crate) set: &'a [String],
     pub(crate) points: Vec<Point<'a>>,
+    /// Those that any record has, rising.
+    pub(crate) seeds: Vec<u64>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Point<'a> {
     pub(crate) sweep: String,
     pub(crate) coordinates: Params,
@@ -22,6 +28,7 @@ pub(crate) struct Point<'a> {
 }
 
 /// One series at one point.
+#[derive(Clone)]
 pub(crate) struct Entry<'a> {
     pub(crate) series: &'a Series,
     pub(crate) cell: Cell,
@@ -51,7 +58,21 @@ impl<'a> Results<'a> {
             let entry = Entry { series: experiment.series_named(&cell.series)?, cell, records };
             points.last_mut().expect("pushed above").entries.push(entry);
         }
-        Ok(Self { experiment, scale: run.scale, set: &run.set, points })
+        let mut results = Self { experiment, scale: run.scale, set: &run.set, points, seeds: Vec::new() };
+        results.seeds = BTreeSet::from_iter(results.records().map(|record| record.seed)).into_iter().collect();
+        Ok(results)
+    }
+
+    /// The results as they would be if each seed were the only one.
+    pub(crate) fn by_seed(&self) -> Vec<Self> {
+        let alone = |&seed: &u64| {
+            let mut points = self.points.clone();
+            for entry in points.iter_mut().flat_map(|point| &mut point.entries) {
+                entry.records.retain(|record| record.seed == seed);
+            }
+            Self { points, seeds: vec![seed], ..*self }
+        };
+        self.seeds.iter().map(alone).collect()
     }
 
     pub(crate) fn records(&self) -> impl Iterator<Item = &Record> {
@@ -59,7 +80,23 @@ impl<'a> Results<'a> {
     }
 
     pub(crate) fn unmeasured(&self) -> usize {
-        self.points.iter().flat_map(|point| &point.entries).filter(|entry| entry.records.is_empty()).count()
+        self.points.iter().flat_map(|point| &point.entries).filter(|entry| !self.is_whole(entry)).count()
+    }
+
+    /// Whether it was measured on every seed. A median over other seeds than its rivals' would be of other data.
+    pub(crate) fn is_whole(&self, entry: &Entry) -> bool {
+        entry.records.len() >= self.seeds.len().max(1)
+    }
+
+    /// Whether `metric` rests on a counter that the series' program reports itself, and that nothing has checked.
+    pub(crate) fn counts_itself(&self, series: &Series, metric: &str, clock: Clock) -> bool {
+        let mut used = self.experiment.ingredients(metric);
+        if clock == Clock::PaperDisk {
+            used.extend(self.experiment.ingredients(DISK));
+        }
+        let records = self.records().filter(|record| record.series == series.name);
+        let mut own = records.flat_map(|record| &record.self_reported).filter(|name| !is_measured(name));
+        own.any(|own| used.iter().any(|used| split_prefix(used).1 == split_prefix(own).1))
     }
 
     pub(crate) fn any_record_of(&self, series: &Series) -> Option<&Record> {
@@ -89,11 +126,24 @@ impl<'a> Results<'a> {
         self.experiment.covered_sweeps(self.scale, named, along)
     }
 
+    pub(crate) fn smoke_caveat(&self) -> Option<String> {
+        (self.scale == Scale::Smoke).then(|| "Smoke scale: verdicts and timings mean nothing.".into())
+    }
+
+    pub(crate) fn settings_caveat(&self) -> Option<String> {
+        (!self.set.is_empty()).then(|| format!("Settings changed: {}.", self.set.join(", ")))
+    }
+
     /// What a reader must know before trusting a verdict or a plot.
     pub(crate) fn caveats(&self) -> Vec<String> {
-        let smoke = (self.scale == Scale::Smoke).then(|| "Smoke scale: verdicts and timings mean nothing.".into());
-        let set = (!self.set.is_empty()).then(|| format!("Settings changed: {}.", self.set.join(", ")));
-        smoke.into_iter().chain(set).collect()
+        self.smoke_caveat().into_iter().chain(self.settings_caveat()).collect()
+    }
+
+    /// The same for a table, which has no other way to tell of a stand-in.
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        let stand_in = self.records().any(|record| record.stand_in);
+        let stand_in = stand_in.then(|| "A synthetic stand-in replaces real data.".into());
+        stand_in.into_iter().chain(self.caveats()).collect()
     }
 }
 

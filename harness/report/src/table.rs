@@ -3,14 +3,23 @@
 use crate::results::{distinct, group_by};
 use crate::{Judgement, Verdict};
 
+/// A column with no text takes no room.
 pub(crate) fn aligned<const N: usize>(rows: &[[String; N]]) -> Vec<String> {
     let widths: [usize; N] =
         std::array::from_fn(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
     let line = |row: &[String; N]| {
-        let line = String::from_iter(row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}  ")));
+        let cells = row.iter().zip(widths).filter(|(_, width)| *width > 0);
+        let line = String::from_iter(cells.map(|(cell, width)| format!("{cell:width$}  ")));
         line.trim_end().replace(char::is_control, " ")
     };
     rows.iter().map(line).collect()
+}
+
+/// How the verdicts compare with the reference's, where they have one.
+pub(crate) fn agreement<'a>(judgements: impl IntoIterator<Item = &'a Judgement>) -> Option<String> {
+    let same = Vec::from_iter(judgements.into_iter().filter_map(|each| Some(each.reference? == each.verdict)));
+    let (agree, all) = (same.iter().filter(|&&is_same| is_same).count(), same.len());
+    (all > 0).then(|| format!("The reference, skyproof's own run at the same scale, agrees on {agree} of {all}."))
 }
 
 /// A line for each claim and clock, then the totals and the caveats. Empty without claims.
@@ -19,15 +28,24 @@ pub fn verdict_table(judgements: &[Judgement]) -> String {
         return String::new();
     }
     let row = |each: &Judgement| {
-        let evidence = match each.verdict {
-            Verdict::NotTested => each.evidence.summary(),
-            _ => format!("{} (needs: {})", each.evidence.summary(), each.evidence.threshold),
-        };
         let claim = format!("{} ({})", each.experiment, each.claim);
-        [claim, each.scale.to_string(), each.clock.to_string(), each.verdict.to_string(), evidence]
+        let seeds = each.seeds.as_ref().map(ToString::to_string).unwrap_or_default();
+        let reference = each.reference.map(|verdict| verdict.to_string()).unwrap_or_default();
+        [
+            claim,
+            each.scale.to_string(),
+            each.clock.to_string(),
+            each.verdict.to_string(),
+            seeds,
+            reference,
+            each.reasons(),
+        ]
     };
-    let heading = ["claim", "scale", "clock", "verdict", "evidence"].map(String::from);
-    let rows = Vec::from_iter([heading].into_iter().chain(judgements.iter().map(row)));
+    let mut rows = Vec::from_iter(judgements.iter().map(row));
+    let heading = ["claim", "scale", "clock", "verdict", "seeds agree", "reference", "evidence"];
+    let is_used = |column: usize| rows.iter().any(|row| !row[column].is_empty());
+    let heading = std::array::from_fn(|column| if is_used(column) { heading[column] } else { "" }.into());
+    rows.insert(0, heading);
     let mut lines = aligned(&rows);
     let count = |verdict| judgements.iter().filter(|each| each.verdict == verdict).count();
     let totals = Verdict::ALL.into_iter().filter(|&verdict| count(verdict) > 0);
@@ -35,6 +53,7 @@ pub fn verdict_table(judgements: &[Judgement]) -> String {
         "\n{}.",
         Vec::from_iter(totals.map(|verdict| format!("{} {verdict}", count(verdict)))).join(", ")
     ));
+    lines.extend(agreement(judgements));
     let caveats = judgements.iter().flat_map(|each| each.caveats.iter().map(move |caveat| (caveat, &each.experiment)));
     let everywhere = distinct(judgements.iter().map(|each| &each.experiment));
     for (caveat, uses) in group_by(caveats, |(caveat, _)| *caveat) {
@@ -42,5 +61,5 @@ pub fn verdict_table(judgements: &[Judgement]) -> String {
         let place = Vec::from_iter(ids.iter().map(|id| id.as_str())).join(", ");
         lines.push(if ids == everywhere { caveat.clone() } else { format!("{place}: {caveat}") });
     }
-    lines.join("\n") + "\n"
+    lines.iter().map(|line| line.replace(|c: char| c.is_control() && c != '\n', " ") + "\n").collect()
 }

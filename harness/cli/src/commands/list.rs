@@ -1,9 +1,10 @@
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 use skyproof_core::Result;
+use skyproof_format::Scale;
 
 use crate::{Kind, Registry, catalog, output};
 
-/// List the built-in experiments or the algorithms
+/// List the built-in experiments, with the time that each took in the committed run, or the algorithms
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  skyproof list algorithms --json")]
 pub(crate) struct Args {
@@ -20,27 +21,38 @@ enum What {
 }
 
 pub(crate) fn run(args: Args, registry: &Registry) -> Result<()> {
-    let (columns, entries) = match args.what {
-        What::Experiments => (&["name", "title"][..], experiments()?),
-        What::Algorithms => (&["name", "problem", "kind", "description"][..], algorithms(registry)),
-    };
-    output::print(|out| {
-        if args.json {
-            return writeln!(out, "{:#}", Value::from(entries));
+    let (entries, rows): (Vec<_>, Vec<_>) = match args.what {
+        What::Experiments => experiments()?.into_iter().unzip(),
+        What::Algorithms => {
+            let columns = ["name", "problem", "kind", "description"];
+            let row = |entry: &Value| columns.map(|column| entry[column].as_str().unwrap_or("").into()).into();
+            algorithms(registry).into_iter().map(|entry| (entry.clone(), row(&entry))).unzip()
         }
-        let row = |entry: &Value| columns.iter().map(|&column| entry[column].as_str().unwrap_or("").into()).collect();
-        output::table(out, &Vec::from_iter(entries.iter().map(row)))
-    })
+    };
+    output::print(|out| if args.json { writeln!(out, "{:#}", Value::from(entries)) } else { output::table(out, &rows) })
 }
 
-fn experiments() -> Result<Vec<Value>> {
-    let entry = |each: catalog::BuiltIn| {
-        let it = each.parse()?;
-        Ok(
-            json!({ "name": it.id, "paper": each.paper, "title": it.title, "workload": it.workload, "claims": it.claims.len() }),
-        )
+/// Each as an object and as a row, with the time that the committed run of each scale took.
+fn experiments() -> Result<Vec<(Value, Vec<String>)>> {
+    let (reference, built_in) = (catalog::reference()?, catalog::built_in());
+    let is_committed = |scale: &Scale| built_in.iter().any(|each| reference.run(each.id, *scale).is_some());
+    let scales = Vec::from_iter(Scale::ALL.into_iter().filter(is_committed));
+    let entry = |each: &catalog::BuiltIn| {
+        let (it, runs) = (each.parse()?, Vec::from_iter(scales.iter().map(|&scale| reference.run(each.id, scale))));
+        let takes = runs.iter().flatten().map(|run| {
+            (
+                run.scale.to_string(),
+                json!({ "seconds": run.seconds, "lower_bound": run.is_lower_bound, "cpu": run.cpu }),
+            )
+        });
+        let entry = json!({
+            "name": it.id, "paper": each.paper, "title": it.title, "workload": it.workload, "claims": it.claims.len(),
+            "takes": Map::from_iter(takes),
+        });
+        let times = runs.iter().map(|run| run.map(|run| format!("{}: {}", run.scale, run.time())).unwrap_or_default());
+        Ok((entry, [it.id].into_iter().chain(times).chain([it.title]).collect()))
     };
-    catalog::built_in().into_iter().map(entry).collect()
+    built_in.iter().map(entry).collect()
 }
 
 fn algorithms(registry: &Registry) -> Vec<Value> {

@@ -1,10 +1,13 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use skyproof_core::Result;
+use clap::ArgGroup;
+use skyproof_core::{Error, Result};
 use skyproof_format::OutDir;
-use skyproof_report::{Report, merge, verdict_table, write_history, write_report};
+use skyproof_report::{Clock, Export, Exported, Length, Report, merge, verdict_table, write_history, write_report};
 
 use crate::{catalog, output};
+
+const FOR_A_PAPER: &str = "For a paper";
 
 /// Make the plots, the verdicts and the page again, from records alone
 ///
@@ -12,8 +15,12 @@ use crate::{catalog, output};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   skyproof report out
+  skyproof report out --pdf --tables --width 8.5cm --series sfs,mine --label mine=\"Our method\"
   skyproof report merged shard-1 shard-2 shard-3
   skyproof report --history v1 v2 v3 --metric seconds,pages_read")]
+#[command(group(ArgGroup::new("export").args(["pdf", "tables"]).multiple(true).conflicts_with("history")))]
+#[command(group(ArgGroup::new("of_metrics").args(["history", "tables"]).multiple(true)))]
+#[command(group(ArgGroup::new("elsewhere").args(["history", "pdf", "tables"]).multiple(true)))]
 pub(crate) struct Args {
     /// Folders that `reproduce` has written
     #[arg(required = true, value_name = "DIR")]
@@ -21,12 +28,51 @@ pub(crate) struct Args {
     /// Merge nothing, and plot metrics across the folders' commits, given oldest first
     #[arg(long)]
     history: bool,
-    /// The metrics of the history, recorded or derived [default: seconds,pages_read,dominance_tests]
-    #[arg(long, requires = "history", value_delimiter = ',', value_name = "A,B")]
+    /// The metrics of the history [default: seconds,pages_read,dominance_tests], or of the speed-ups [default: time]
+    #[arg(long, requires = "of_metrics", value_delimiter = ',', value_name = "A,B")]
     metric: Vec<String>,
-    /// The folder for the history [default: history]
-    #[arg(long, requires = "history", value_name = "DIR")]
+    /// The folder for the history [default: history], or for a paper's files [default: DIR/export]
+    #[arg(long, requires = "elsewhere", value_name = "DIR")]
     out: Option<PathBuf>,
+
+    /// Write each figure as PDF too, laid out for a column
+    #[arg(long, help_heading = FOR_A_PAPER)]
+    pdf: bool,
+    /// Write each figure's numbers, the speed-ups and the verdicts as Markdown and LaTeX
+    #[arg(long, help_heading = FOR_A_PAPER)]
+    tables: bool,
+    /// The width of the column, in pt, bp, mm, cm or in [default: 3.33in]
+    #[arg(long, requires = "export", value_name = "LENGTH", help_heading = FOR_A_PAPER)]
+    width: Option<Length>,
+    /// The size of the figures' labels [default: 8pt]
+    #[arg(long, requires = "pdf", value_name = "LENGTH", help_heading = FOR_A_PAPER)]
+    font_size: Option<Length>,
+    /// Export only these experiments
+    #[arg(long, requires = "export", value_delimiter = ',', value_name = "ID,ID", help_heading = FOR_A_PAPER)]
+    only: Vec<String>,
+    /// Show only these series, in this order
+    #[arg(long, requires = "export", value_delimiter = ',', value_name = "A,B", help_heading = FOR_A_PAPER)]
+    series: Vec<String>,
+    /// The text for a series, a metric, a parameter or a swept value
+    #[arg(long, requires = "export", value_parser = label, value_name = "NAME=TEXT", help_heading = FOR_A_PAPER)]
+    label: Vec<(String, String)>,
+    /// Show only this one, where a time is both measured and modelled
+    #[arg(long, requires = "export", value_enum, help_heading = FOR_A_PAPER)]
+    clock: Option<TimeClock>,
+    /// The series that speed-ups are measured against [default: the first]
+    #[arg(long, requires = "tables", value_name = "SERIES", help_heading = FOR_A_PAPER)]
+    baseline: Option<String>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum TimeClock {
+    ThisMachine,
+    PaperDisk,
+}
+
+fn label(text: &str) -> Result<(String, String)> {
+    let parts = text.split_once('=').filter(|(_, text)| !text.trim().is_empty());
+    parts.map(|(name, text)| (name.into(), text.into())).ok_or_else(|| Error::Input("expected NAME=TEXT".into()))
 }
 
 fn warn(text: String) {
@@ -34,7 +80,7 @@ fn warn(text: String) {
 }
 
 pub(crate) fn run(args: Args) -> Result<()> {
-    let folders = Vec::from_iter(args.folders.into_iter().map(OutDir::new));
+    let folders = Vec::from_iter(args.folders.iter().map(OutDir::new));
     if args.history {
         let page = write_history(&folders, &args.metric, &OutDir::new(args.out.unwrap_or("history".into())))?;
         return output::print(|to| writeln!(to, "History:  {}", page.display()));
@@ -46,7 +92,41 @@ pub(crate) fn run(args: Args) -> Result<()> {
     if !others.is_empty() {
         merge(first, others)?;
     }
-    write(first, |_| true)
+    let is_shown = |id: &String| args.only.is_empty() || args.only.contains(id);
+    if !(args.pdf || args.tables) {
+        return write(first, is_shown);
+    }
+    let folder = args.out.clone().unwrap_or_else(|| first.export_dir());
+    let Exported { files, warnings } = args.export().write(first, &folder, args.pdf, args.tables)?;
+    write(first, is_shown)?;
+    warnings.into_iter().for_each(warn);
+    output::print(|to| writeln!(to, "Export:    {} ({})", folder.display(), summary(&files)))
+}
+
+impl Args {
+    fn export(&self) -> Export {
+        let usual = Export::default();
+        Export {
+            experiments: self.only.clone(),
+            series: self.series.clone(),
+            labels: self.label.clone(),
+            clock: self.clock.map(|clock| match clock {
+                TimeClock::ThisMachine => Clock::ThisMachine,
+                TimeClock::PaperDisk => Clock::PaperDisk,
+            }),
+            width: self.width.unwrap_or(usual.width),
+            font_size: self.font_size.unwrap_or(usual.font_size),
+            baseline: self.baseline.clone(),
+            metrics: self.metric.clone(),
+        }
+    }
+}
+
+fn summary(files: &[PathBuf]) -> String {
+    let count = |end: &str| files.iter().filter(|file| Path::extension(file).is_some_and(|own| own == end)).count();
+    let kinds = [("pdf", "PDF"), ("md", "Markdown and LaTeX")].into_iter().filter(|(end, _)| count(end) > 0);
+    let kinds = Vec::from_iter(kinds.map(|(end, kind)| format!("{} in {kind}", count(end))));
+    format!("{}; preview.tex shows them", kinds.join(", "))
 }
 
 /// Reports on the whole folder, and prints the verdicts of the experiments that `is_shown`.
@@ -54,7 +134,7 @@ pub(super) fn write(out: &OutDir, is_shown: impl Fn(&String) -> bool) -> Result<
     let ids = out.recorded_ids();
     let built_in = catalog::built_in().into_iter().filter(|each| ids.iter().any(|id| id == each.id));
     let built_in = built_in.map(|each| each.parse()).collect::<Result<Vec<_>>>()?;
-    let Report { mut judgements, warnings } = write_report(out, &built_in)?;
+    let Report { mut judgements, warnings } = write_report(out, &built_in, &catalog::reference()?)?;
     warnings.into_iter().for_each(warn);
     judgements.retain(|judgement| is_shown(&judgement.experiment));
     let files = [

@@ -1,6 +1,7 @@
 //! The `skyproof` binary as a user runs it, with a module for each topic.
 
 mod aggregate;
+mod committed;
 mod cube;
 mod data;
 mod experiments;

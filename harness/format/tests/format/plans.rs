@@ -28,7 +28,7 @@ fn an_experiments_params_beat_the_papers_scales() {
 #[test]
 fn series_keep_to_their_sweeps() {
     let mut plan = plan("moolap-9", Scale::Quick, &[]).unwrap();
-    plan.keep_only(&["baseline", "k-means"]);
+    plan.cells.retain(|cell| ["baseline", "k-means"].contains(&cell.series.as_str()));
     let cells = Vec::from_iter(plan.cells.iter().map(|cell| format!("{} {}", cell.sweep, cell.algorithm)));
     assert_eq!(cells, [["a sibs"; 5].as_slice(), &["c baseline"; 2]].concat());
 }
@@ -49,6 +49,21 @@ fn overrides_hold_everywhere_and_stay_in_the_copy() {
     ] {
         assert!(plan("moolap-8", Scale::Smoke, &[bad]).unwrap_err().to_string().contains(expected), "{bad}");
     }
+}
+
+#[test]
+fn an_override_keeps_the_commas_of_a_query() {
+    for (typed, expected) in [
+        ("of=a min, b max", &["a min, b max"][..]),
+        ("separator=,", &[","]),
+        ("of=['a min, b max', 'c min']", &["a min, b max", "c min"]),
+        ("file=a.csv, b.csv", &["a.csv", "b.csv"]),
+    ] {
+        let parsed = Override::parse(typed).unwrap();
+        assert_eq!(Vec::from_iter(parsed.values.iter().map(ToString::to_string)), expected);
+        assert_eq!(Override::parse(&parsed.to_string()).unwrap(), parsed);
+    }
+    assert!(["of=['a", "of=[]", "rows=1,"].iter().all(|typed| Override::parse(typed).is_err()));
 }
 
 #[test]

@@ -134,18 +134,22 @@ fn obstacle_to_times(old: &Point, new: &Point) -> Option<&'static str> {
 fn counter_changes(id: &str, figures: [&Figure; 2], old: &Point, new: &Point) -> Vec<Change> {
     let change = |name: &String| {
         let is_cost = figures.iter().any(|figure| figure.is_cost(name));
-        // An algorithm that never counted something spent none of it.
+        // A baseline of counters holds 0 for one that is absent.
         let [was, is] = [old, new].map(|point| rounded(point.counters.get(name).copied().unwrap_or(0.0), 12));
         if was == is || figures.iter().any(|figure| figure.has_only_costs && !figure.is_cost(name)) {
             return None;
         }
         let kind = match is > was {
-            _ if !is_cost => Kind::Changed,
+            _ if !is_cost || !new.counters.contains_key(name) => Kind::Changed,
             true => Kind::Worse,
             false => Kind::Better,
         };
         let percent = format!(" ({}{}%)", if is > was { "+" } else { "" }, plain(100.0 * (is / was - 1.0)));
-        let detail = format!("{name}: {was} → {is}{}", if was > 0.0 { &percent } else { "" });
+        let detail = match [old, new].map(|point| point.counters.contains_key(name)) {
+            [false, _] => format!("{name}: not recorded → {is}"),
+            [_, false] => format!("{name}: {was} → not recorded"),
+            _ => format!("{name}: {was} → {is}{}", if was > 0.0 { &percent } else { "" }),
+        };
         Some(Change::new(kind, id, &new.place, detail).sized((is / was).abs()))
     };
     BTreeSet::from_iter(old.counters.keys().chain(new.counters.keys())).into_iter().filter_map(change).collect()

@@ -3,6 +3,7 @@
 use super::{Change, Comparison, Conclusion, Kind};
 use crate::results::group_by;
 use crate::table::aligned;
+use crate::tabular::{Align, Table};
 use crate::units::plain;
 
 const HEADING: [&str; 4] = ["change", "experiment", "point", "detail"];
@@ -26,18 +27,6 @@ impl Kind {
             Self::New => "new",
         }
     }
-}
-
-fn markdown_cell(text: &str) -> String {
-    let escaped = |c: char| match c {
-        '<' => "&lt;".into(),
-        '>' => "&gt;".into(),
-        '&' => "&amp;".into(),
-        '\\' | '|' | '`' | '*' | '[' | ']' | '~' | '$' | '@' => format!("\\{c}"),
-        _ if c.is_control() => " ".into(),
-        _ => c.to_string(),
-    };
-    text.chars().map(escaped).collect()
 }
 
 impl Comparison {
@@ -81,10 +70,9 @@ impl Comparison {
     }
 
     pub fn to_markdown(&self, all: bool) -> String {
-        let line = |row: &[String; 4]| format!("| {} |\n", row.each_ref().map(|cell| markdown_cell(cell)).join(" | "));
-        match String::from_iter(self.rows(all).iter().map(line)) {
-            rows if rows.is_empty() => self.summary() + "\n",
-            rows => format!("{}\n\n| {} |\n|---|---|---|---|\n{rows}", self.summary(), HEADING.join(" | ")),
-        }
+        let rows = Vec::from_iter(self.rows(all).into_iter().map(Vec::from));
+        let columns = HEADING.map(|name| (name.into(), Align::Left)).into();
+        let table = Table { caption: self.summary(), columns, rows };
+        if table.rows.is_empty() { self.summary() + "\n" } else { table.to_markdown() }
     }
 }

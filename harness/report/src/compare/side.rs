@@ -62,8 +62,9 @@ pub(super) struct Point {
 
 impl fmt::Display for Place {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { sweep, series, point, .. } = self;
-        if point.is_empty() { series.fmt(out) } else { write!(out, "{series} at ({sweep}) {point}") }
+        let Self { sweep, series, point, seed } = self;
+        if point.is_empty() { series.fmt(out) } else { write!(out, "{series} at ({sweep}) {point}") }?;
+        if *seed > 1 { write!(out, ", seed {seed}") } else { Ok(()) }
     }
 }
 

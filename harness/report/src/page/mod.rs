@@ -8,15 +8,12 @@ use skyproof_format::Paper;
 use self::html::{element, escape, link_to, wrap};
 pub(crate) use self::section::Section;
 use crate::results::{distinct, group_by};
+use crate::table::agreement;
 use crate::{Clock, Judgement, Verdict};
 
-const OWN: &str = "Our own experiments";
+const OWN: &str = "Experiments outside the papers";
 
 type Chapter<'a> = (&'a Option<Paper>, Vec<&'a Section<'a>>);
-
-fn words(verdict: Verdict) -> String {
-    verdict.to_string().replace('-', " ")
-}
 
 fn badge(verdict: Verdict, text: &str) -> String {
     element("span", &format!("verdict {verdict}"), text)
@@ -29,7 +26,7 @@ fn score(judgements: &[&Judgement], clock: Clock, heading: &str) -> String {
     let found = || Verdict::ALL.into_iter().map(|verdict| (verdict, count(verdict))).filter(|(_, count)| *count > 0);
     let bar = found().map(|(verdict, count)| format!("<i class=\"{verdict}\" style=\"flex:{count}\"></i>"));
     let others = found().filter(|(verdict, _)| *verdict != Verdict::Reproduced);
-    let others = others.map(|(verdict, count)| format!("{count} {}", words(verdict)).replace(' ', "\u{a0}"));
+    let others = others.map(|(verdict, count)| format!("{count} {}", verdict.words()).replace(' ', "\u{a0}"));
     let mut others = Vec::from_iter(others).join(", ");
     if clock == Clock::PaperDisk && counted.iter().all(|each| each.clock == Clock::Counters) {
         others = format!("{others} (counters only; no disk is modelled)");
@@ -57,7 +54,12 @@ fn scoreboard(chapters: &[Chapter]) -> String {
             element("small", "", &remarks.join(" · "))
         );
         let scores = [(Clock::PaperDisk, "On the paper's disk"), (Clock::ThisMachine, "On this machine")];
-        let scores = scores.map(|(clock, heading)| score(&judgements, clock, heading)).concat();
+        let has_disk = paper.is_some() || judgements.iter().any(|each| each.clock == Clock::PaperDisk);
+        let scores = scores.map(|(clock, heading)| match clock {
+            Clock::PaperDisk if !has_disk => "<div></div>".into(),
+            _ => score(&judgements, clock, heading),
+        });
+        let scores = scores.concat();
         (!judgements.is_empty()).then(|| wrap("div", "score", &(wrap("div", "", &name) + &scores)) + "\n")
     };
     let rows = String::from_iter(chapters.iter().enumerate().filter_map(row));
@@ -75,7 +77,7 @@ fn filter(sections: &[Section]) -> String {
     };
     let choices = Verdict::ALL.map(|verdict| match judgements().filter(|each| each.verdict == verdict).count() {
         0 => String::new(),
-        count => choice(&verdict.to_string(), "", &badge(verdict, &format!("{count} {}", words(verdict)))),
+        count => choice(&verdict.to_string(), "", &badge(verdict, &format!("{count} {}", verdict.words()))),
     });
     match judgements().next() {
         Some(_) => {
@@ -118,6 +120,7 @@ pub(crate) fn render(sections: &[Section], missing: &[String]) -> String {
     chapters.sort_by_key(|(paper, _)| paper.is_none());
     let body = [
         scoreboard(&chapters),
+        element("p", "", &agreement(sections.iter().flat_map(|section| &section.judgements)).unwrap_or_default()),
         String::from_iter(missing.iter().map(|text| element("p", "caveat", text))),
         remarks(sections),
         filter(sections),

@@ -3,11 +3,12 @@
 use skyproof_format::names::DISK;
 use skyproof_format::{AnswerCheck, Experiment, Outcome, Record, Setting, Sweep};
 
+use super::badge;
 use super::html::{download, element, escape, facts, figure, wrap};
-use super::{badge, words};
 use crate::plot::{Plot, heading};
 use crate::results::{Entry, Results, distinct, group_by};
-use crate::{Judgement, Verdict};
+use crate::units::plain;
+use crate::{Judgement, SeedVerdict, Seeds, Verdict};
 
 pub(crate) struct Section<'a> {
     pub(crate) results: &'a Results<'a>,
@@ -19,14 +20,14 @@ pub(crate) struct Section<'a> {
 }
 
 /// What is amiss with a point, and why.
-fn trouble<'a>(entry: &'a Entry) -> Vec<(String, &'a str)> {
+fn trouble<'a>(results: &Results, entry: &'a Entry) -> Vec<(String, &'a str)> {
     let of_record = |record: &'a Record| match (record.outcome, record.check) {
         (_, AnswerCheck::Failed) => Some(("wrong answer".into(), record.reason.as_str())),
         (Outcome::Ok, _) => record.stand_in.then(|| ("stand-in".into(), "")),
         (outcome, _) => Some((outcome.to_string(), record.reason.as_str())),
     };
-    let unmeasured = entry.records.is_empty().then(|| ("not measured".into(), ""));
-    entry.records.iter().filter_map(of_record).chain(unmeasured).collect()
+    let unmeasured = (!results.is_whole(entry)).then(|| ("not measured".into(), ""));
+    distinct(entry.records.iter().filter_map(of_record).chain(unmeasured))
 }
 
 fn lines(texts: impl IntoIterator<Item = String>) -> String {
@@ -42,6 +43,15 @@ fn sweep((name, sweep): (String, Sweep)) -> String {
     } else {
         format!("({name}) {}", Vec::from_iter(sweep.iter().map(setting)).join("; "))
     }
+}
+
+fn seeds(seeds: &Seeds) -> String {
+    let one = |SeedVerdict { seed, verdict, measured }: &SeedVerdict| {
+        let measured = measured.filter(|_| *verdict != Verdict::NotTested).map(|value| format!(", {}", plain(value)));
+        format!("{seed}: {}{}", verdict.words(), measured.unwrap_or_default())
+    };
+    let each = Vec::from_iter(seeds.verdicts.iter().map(one)).join("; ");
+    format!("{} {}", element("strong", "", &format!("{seeds} agree")), element("small", "", &format!("({each})")))
 }
 
 impl Section<'_> {
@@ -68,7 +78,8 @@ impl Section<'_> {
             (self.results.unmeasured() > 0, "Some points are not measured."),
         ];
         let remarks = remarks.into_iter().filter(|(holds, _)| *holds).map(|(_, text)| text.into());
-        remarks.chain(self.results.caveats()).collect()
+        let of_verdicts = self.judgements.iter().flat_map(|each| each.caveats.clone());
+        distinct(remarks.chain(self.results.caveats()).chain(of_verdicts))
     }
 
     fn claim(&self, judgements: &[&Judgement]) -> String {
@@ -86,8 +97,10 @@ impl Section<'_> {
                     element("strong", "", &evidence.finding),
                 ),
                 ("At", escape(format!("{}{}", sweep.unwrap_or_default(), evidence.point).trim_end())),
+                ("Seeds", each.seeds.as_ref().map(seeds).unwrap_or_default()),
+                ("Reference", each.reference.map(|verdict| badge(verdict, &verdict.words())).unwrap_or_default()),
             ]);
-            let label = badge(each.verdict, &words(each.verdict)) + &element("small", "", each.clock.heading());
+            let label = badge(each.verdict, &each.verdict.words()) + &element("small", "", each.clock.heading());
             wrap("div", &format!("judgement sifted has-{}", each.verdict), &(wrap("div", "", &label) + &found))
         };
         let cause = judgements.iter().find(|each| !each.cause.is_empty());
@@ -109,7 +122,9 @@ impl Section<'_> {
 
     fn troubles(&self) -> String {
         let entries = self.results.points.iter().flat_map(|point| &point.entries);
-        let all = entries.flat_map(|entry| trouble(entry).into_iter().map(move |(kind, reason)| (kind, reason, entry)));
+        let all = entries.flat_map(|entry| {
+            trouble(self.results, entry).into_iter().map(move |(kind, reason)| (kind, reason, entry))
+        });
         let kinds = group_by(all, |(kind, _, entry)| (kind.clone(), entry.series.label()));
         let items = kinds.into_iter().map(|((kind, series), points)| {
             let places = group_by(points, |(_, reason, _)| *reason).into_iter().map(|(reason, points)| {
@@ -122,7 +137,7 @@ impl Section<'_> {
     }
 
     fn set_up(&self) -> String {
-        let Results { experiment, scale, .. } = *self.results;
+        let (experiment, scale) = (&self.results.experiment.portable(), self.results.scale);
         let Experiment { id, workload, series, .. } = experiment;
         let own = series.iter().filter(|series| !series.params.is_empty());
         let settings = [experiment.params_at(scale).to_string()].into_iter();

@@ -4,7 +4,7 @@ use skyproof_core::expr::Interval;
 use skyproof_format::Label;
 
 use crate::results::distinct;
-use crate::units::{is_spelled, quantity};
+use crate::units::{is_spelled, quantity, setting};
 
 /// Values that span more than this factor get a log scale.
 const LOG_SPAN: f64 = 30.0;
@@ -62,6 +62,26 @@ impl Axis {
         };
         let is_log = low > 0.0 && log.unwrap_or_else(|| high / low >= 10.0 && crowding(true) < 1.5 * crowding(false));
         Self::new([low, high], is_log, ticks, label)
+    }
+
+    /// Writes its ticks as the values of a parameter, which are not rounded.
+    pub(super) fn spelling_out(mut self, label: &Label) -> Self {
+        self.ticks.iter_mut().for_each(|(tick, text)| *text = setting(&(*tick).into(), label));
+        self
+    }
+
+    /// With about half the ticks, if it has more than `most`.
+    pub(super) fn thinned(mut self, most: usize) -> Self {
+        let is_decade = |(tick, _): &(f64, String)| (tick.log10() - tick.log10().round()).abs() < 1e-9;
+        if self.ticks.len() <= most {
+            return self;
+        } else if self.is_log && !self.ticks.iter().all(is_decade) {
+            self.ticks.retain(is_decade);
+        } else {
+            let zero = self.ticks.iter().position(|(tick, _)| *tick == 0.0).unwrap_or(0);
+            self.ticks = self.ticks.into_iter().skip(zero % 2).step_by(2).collect();
+        }
+        self
     }
 
     pub(super) fn of_categories(names: &[String], label: &Label) -> Self {

@@ -88,13 +88,22 @@ impl Font {
         self.description().box_size(text).map_or(0.0, |(width, _)| f64::from(width) / FINE)
     }
 
-    /// Breaks between words.
+    /// Breaks between words, and inside one that is longer than a line.
     pub(super) fn wrap(self, text: &str, width: f64) -> Vec<String> {
         let mut lines: Vec<String> = Vec::new();
         for word in text.split_whitespace() {
             match lines.last_mut().filter(|line| self.width(&format!("{line} {word}")) <= width) {
                 Some(line) => *line = format!("{line} {word}"),
-                None => lines.push(word.into()),
+                None => {
+                    lines.push(String::new());
+                    for letter in word.chars() {
+                        let line = lines.last_mut().expect("pushed above");
+                        match line.is_empty() || self.width(&format!("{line}{letter}")) <= width {
+                            true => line.push(letter),
+                            false => lines.push(letter.into()),
+                        }
+                    }
+                }
             }
         }
         lines
@@ -183,16 +192,21 @@ fn tidy(svg: &str) -> String {
     svg.replace("\n</text>", "</text>").replace("\">\n", "\">").replace(" \"/>", "\"/>")
 }
 
-pub(super) fn png(svg: &str) -> Result<Vec<u8>> {
+/// With the built-in font alone, so that every machine draws the same.
+pub(super) fn tree(svg: &str) -> Result<usvg::Tree> {
     static FONTS: LazyLock<Arc<usvg::fontdb::Database>> = LazyLock::new(|| {
         let mut fonts = usvg::fontdb::Database::new();
         fonts.load_font_data(dejavu::sans::regular().into());
         fonts.load_font_data(dejavu::sans::bold().into());
         Arc::new(fonts)
     });
-    let failed = |cause: &dyn std::fmt::Display| Error::Failed(format!("cannot make a PNG: {cause}"));
     let options = usvg::Options { fontdb: FONTS.clone(), ..Default::default() };
-    let tree = usvg::Tree::from_str(svg, &options).map_err(|error| failed(&error))?;
+    usvg::Tree::from_str(svg, &options).map_err(|cause| Error::Failed(format!("cannot draw a figure: {cause}")))
+}
+
+pub(super) fn png(svg: &str) -> Result<Vec<u8>> {
+    let failed = |cause: &dyn std::fmt::Display| Error::Failed(format!("cannot make a PNG: {cause}"));
+    let tree = tree(svg)?;
     let [width, height] = [tree.size().width(), tree.size().height()].map(|side| (side * PNG_ZOOM) as u32);
     let mut pixels = tiny_skia::Pixmap::new(width, height).ok_or_else(|| failed(&"the figure is too large"))?;
     resvg::render(&tree, tiny_skia::Transform::from_scale(PNG_ZOOM, PNG_ZOOM), &mut pixels.as_mut());

@@ -3,8 +3,9 @@
 use skyproof_core::expr::{Expr, Interval};
 use skyproof_core::{Params, Result, Value};
 use skyproof_format::names::{ESTIMATED, MARKS, split_prefix};
-use skyproof_format::{Label, Outcome, Series, View, ViewKind};
+use skyproof_format::{Label, Outcome, Role, Series, View, ViewKind};
 
+use super::Cut;
 use super::look::{Look, looks};
 use crate::Clock;
 use crate::reading::{Gap, is_exact, is_open};
@@ -14,6 +15,7 @@ use crate::units::{describe, label, setting};
 pub(super) struct Figure<'a> {
     pub(super) results: &'a Results<'a>,
     pub(super) view: &'a View,
+    pub(super) cut: Cut<'a>,
     /// The panels of one band show the same metrics on the same clock.
     pub(super) bands: Vec<Vec<Panel<'a>>>,
 }
@@ -22,6 +24,10 @@ pub(super) struct Panel<'a> {
     pub(super) kind: ViewKind,
     pub(super) title: String,
     pub(super) clock: Clock,
+    /// The swept parameter that it runs along.
+    pub(super) axis: Option<String>,
+    /// Whether x is worked out from that parameter.
+    pub(super) is_x_derived: bool,
     pub(super) x: Label,
     pub(super) y: Label,
     /// The names of the positions 0, 1, … where x is not a number.
@@ -36,6 +42,8 @@ pub(super) struct Trace<'a> {
     pub(super) legend: String,
     pub(super) look: Look,
     pub(super) is_estimate: bool,
+    /// A plug-in has counted it itself.
+    pub(super) is_own_count: bool,
     pub(super) data: Vec<Datum<'a>>,
 }
 
@@ -70,8 +78,8 @@ struct Facet<'a> {
 type Choice<'a> = (Option<&'a Series>, &'a str);
 
 impl<'a> Figure<'a> {
-    pub(super) fn new(results: &'a Results<'a>, view: &'a View) -> Result<Self> {
-        let mut figure = Self { results, view, bands: Vec::new() };
+    pub(super) fn new(results: &'a Results<'a>, view: &'a View, cut: Cut<'a>) -> Result<Self> {
+        let mut figure = Self { results, view, cut, bands: Vec::new() };
         let facets = figure.facets()?;
         let choices = view.y.iter().map(|name| results.experiment.split_series(name));
         let together = group_by(choices, |&(series, metric)| {
@@ -79,9 +87,13 @@ impl<'a> Figure<'a> {
             stands_alone.then(|| metric.strip_prefix(ESTIMATED).unwrap_or(metric))
         });
         for (_, choices) in together {
-            for &clock in Clock::of(results.experiment, choices.iter().map(|(_, metric)| *metric)) {
+            for clock in cut.clocks(Clock::of(results.experiment, choices.iter().map(|(_, metric)| *metric))) {
                 figure.bands.push(facets.iter().map(|facet| figure.panel(facet, &choices, clock)).collect());
             }
+        }
+        if cut.is_export {
+            figure.bands.iter_mut().for_each(|band| band.retain(|panel| !panel.traces.is_empty()));
+            figure.bands.retain(|band| !band.is_empty());
         }
         Ok(figure)
     }
@@ -152,11 +164,18 @@ impl<'a> Figure<'a> {
 
     fn panel(&self, facet: &Facet<'a>, choices: &[Choice<'a>], clock: Clock) -> Panel<'a> {
         let (experiment, view) = (self.results.experiment, self.view);
-        let shown = Vec::from_iter(looks(self.results).into_iter().filter(|(series, _)| {
-            (view.series.is_empty() || view.series.contains(&series.name) || series.extra)
+        let mut shown = self.cut.choose(looks(self.results), |(series, _)| series);
+        shown.retain(|(series, _)| {
+            (view.series.is_empty()
+                || view.series.contains(&series.name)
+                || series.extra
+                || !self.cut.series.is_empty())
                 && choices.iter().any(|(only, _)| only.is_none_or(|only| only.name == series.name))
                 && facet.points.iter().any(|point| point.entry(series).is_some())
-        }));
+        });
+        for (_, look) in shown.iter_mut().filter(|(_, look)| self.cut.is_export && look.role == Role::Ours) {
+            look.role = Role::Paper;
+        }
         let axis = facet.axis.as_deref();
         let x_name = axis.map(|axis| view.x.as_deref().unwrap_or(axis));
         let coordinate = |point: &Point| axis.and_then(|axis| point.coordinates.get(axis).cloned());
@@ -166,16 +185,13 @@ impl<'a> Figure<'a> {
             None | Some(ViewKind::Lines) => ViewKind::Bars,
             Some(kind) => kind,
         };
-        let x = x_name.map(|name| label(experiment, name)).unwrap_or_default();
+        // Bars stand for the swept values themselves.
+        let x = if kind == ViewKind::Lines { x_name } else { axis };
+        let x = x.map(|name| label(experiment, name)).unwrap_or_default();
         let categories = match kind {
             ViewKind::Lines | ViewKind::Progress => Vec::new(),
             _ if axis.is_none() => shown.iter().map(|(series, _)| series.label().into()).collect(),
-            _ => facet
-                .points
-                .iter()
-                .filter_map(|point| coordinate(point))
-                .map(|value| setting(&value, &x.unit))
-                .collect(),
+            _ => facet.points.iter().filter_map(|point| coordinate(point)).map(|value| setting(&value, &x)).collect(),
         };
         let data = |series: &Series, place: usize, metric: &str| {
             let entries =
@@ -211,7 +227,9 @@ impl<'a> Figure<'a> {
                     _ => (look.legend(series), look),
                 };
                 let is_estimate = metric.starts_with(ESTIMATED);
-                traces.push(Trace { series, metric, legend, look, is_estimate, data: data(series, place, metric) });
+                let (is_own_count, data) =
+                    (self.results.counts_itself(series, metric, clock), data(series, place, metric));
+                traces.push(Trace { series, metric, legend, look, is_estimate, is_own_count, data });
             }
         }
         let first = measured(choices[0].1);
@@ -220,6 +238,7 @@ impl<'a> Figure<'a> {
             y.text = distinct(metrics.iter().map(|metric| label(experiment, metric).text)).join(", ");
         }
         y.text = view.y_label.clone().unwrap_or(y.text);
-        Panel { kind, title: facet.title.clone(), clock, x, y, categories, traces }
+        let (title, is_x_derived) = (facet.title.clone(), x_name != axis);
+        Panel { kind, title, clock, axis: facet.axis.clone(), is_x_derived, x, y, categories, traces }
     }
 }

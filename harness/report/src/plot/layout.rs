@@ -2,18 +2,19 @@
 
 use plotters::style::RGBColor;
 use plotters::style::text_anchor::HPos;
-use skyproof_format::{Scale, ViewKind};
+use skyproof_format::ViewKind;
 
 use super::canvas::{Canvas, Font, MUTED, Xy};
 use super::figure::Figure;
+use super::frame::{Frame, LINE_HEIGHT, Room};
 use super::heading;
 use super::look::Look;
-use super::panel::{Frame, LINE_HEIGHT, MARKER, arrow, bar};
-use crate::reading::is_exact;
-use crate::results::{distinct, group_by};
+use super::marks::{MARKER, arrow, bar};
+use super::notes::{Weight, notes};
+use crate::results::distinct;
 
-const MARGIN: f64 = 16.0;
 const KEY_WIDTH: f64 = 30.0;
+const KEY_GAP: f64 = 6.0;
 const KEY_HEIGHT: f64 = 20.0;
 const WARNING: Font = Font { colour: RGBColor(0xB3, 0x26, 0x1E), ..Font::SMALL };
 
@@ -22,6 +23,14 @@ pub(super) enum Paper {
     Wide,
     /// One column, for a phone.
     Narrow,
+    /// Exactly this wide, for a page on which a caption takes the place of the title, and space is dear.
+    Column(f64),
+}
+
+pub(super) struct Drawn {
+    pub(super) svg: String,
+    /// The notes that it leaves out.
+    pub(super) for_caption: Vec<String>,
 }
 
 /// What stands before a legend's text.
@@ -58,125 +67,127 @@ impl Key {
     }
 }
 
-/// The entries, each with its place relative to the legend's corner.
-fn legend<'a>(figure: &'a Figure, kind: ViewKind, width: f64) -> Vec<(Key, &'a str, Xy)> {
+/// An entry of the legend, with its place relative to the legend's corner.
+struct Entry {
+    key: Key,
+    lines: Vec<String>,
+    at: Xy,
+}
+
+/// The entries, and the height that they take.
+fn legend(figure: &Figure, kind: ViewKind, width: f64, is_tight: bool) -> (Vec<Entry>, f64) {
     let drawn = || figure.traces().filter(|trace| trace.drawn().next().is_some());
     let key = if kind == ViewKind::Stacked { Key::Layer } else { Key::Series };
-    let mut entries = distinct(drawn().map(|trace| (key(trace.look), trace.legend.as_str())));
+    let are_bars_named = figure.panels().all(|panel| panel.kind == ViewKind::Bars && panel.axis.is_none());
+    let named = drawn().filter(|trace| !(is_tight && are_bars_named && trace.legend == trace.series.label()));
+    let mut entries = distinct(named.map(|trace| (key(trace.look), trace.legend.as_str())));
     entries.extend(drawn().any(|trace| trace.is_estimate).then_some((Key::Estimate, "estimated")));
     let timed_out = drawn().any(|trace| trace.drawn().any(|(_, value)| value.is_lower_bound));
     entries.extend(timed_out.then_some((Key::LowerBound, "timed out: a lower bound")));
-    let (mut x, mut y) = (0.0, 0.0);
-    let place = |(key, text): (Key, &'a str)| {
-        let length = KEY_WIDTH + 6.0 + Font::LABEL.width(text);
+    let (gap, row_height) = if is_tight { (10.0, LINE_HEIGHT) } else { (16.0, KEY_HEIGHT) };
+    let (mut x, mut y, mut bottom) = (0.0, 0.0, 0.0f64);
+    let place = |(key, text): (Key, &str)| {
+        let lines = Font::LABEL.wrap(text, width - KEY_WIDTH - KEY_GAP);
+        let length = KEY_WIDTH + KEY_GAP + lines.iter().map(|line| Font::LABEL.width(line)).fold(0.0, f64::max);
         if x > 0.0 && x + length > width {
-            (x, y) = (0.0, y + KEY_HEIGHT);
+            (x, y) = (0.0, bottom);
         }
         let at = (x, y);
-        x += length + 16.0;
-        (key, text, at)
+        x += length + gap;
+        bottom = bottom.max(y + row_height + LINE_HEIGHT * lines.len().saturating_sub(1) as f64);
+        Entry { key, lines, at }
     };
-    entries.into_iter().map(place).collect()
+    (entries.into_iter().map(place).collect(), bottom)
 }
 
-fn notes(figure: &Figure, rows: &[Vec<Frame>]) -> Vec<(String, Font)> {
-    let data = || figure.traces().flat_map(|trace| &trace.data);
-    // Smoke scale has a caveat instead.
-    let scale = figure.results.scale;
-    let mut plain = Vec::from_iter((scale != Scale::Smoke).then(|| format!("At {scale} scale.")));
-    if data().any(|datum| datum.value.as_ref().is_ok_and(|value| !is_exact(value.spread))) {
-        plain.push("Medians; whiskers span the repeats.".into());
-    }
-    if rows.iter().flatten().any(Frame::moves_markers) {
-        plain.push("Markers that would cover each other stand side by side.".into());
-    }
-    let gaps = data().filter_map(|datum| Some((datum.entry, datum.value.as_ref().err()?.kind.as_str())));
-    let missing = group_by(gaps, |(_, kind)| *kind).into_iter().map(|(kind, gaps)| {
-        let series =
-            group_by(gaps, |(entry, _)| entry.series.label()).into_iter().map(|(name, gaps)| {
-                match distinct(gaps.iter().map(|(entry, _)| &entry.cell)).len() {
-                    1 => format!("{name} (1 point)"),
-                    points => format!("{name} ({points} points)"),
-                }
-            });
-        let font = if kind == "wrong answer" { WARNING } else { Font::SMALL };
-        (format!("Not drawn, {kind}: {}.", Vec::from_iter(series).join(", ")), font)
-    });
-    let stand_ins = data().filter(|datum| datum.entry.records.iter().any(|record| record.stand_in)).count();
-    let stand_in = (stand_ins > 0).then(|| {
-        let extent = if stand_ins == data().count() { "" } else { " at some points (see the CSV file)" };
-        format!("A synthetic stand-in replaces the real data{extent}.")
-    });
-    let warnings = stand_in.into_iter().chain(figure.results.caveats()).map(|text| (text, WARNING));
-    warnings.chain([(plain.join(" "), Font::SMALL)]).chain(missing).collect()
+/// How many panels stand side by side, and how wide each is.
+fn columns(figure: &Figure, paper: Paper, in_a_run: usize) -> (usize, f64) {
+    let with_bars = figure.panels().filter(|panel| panel.kind == ViewKind::Bars);
+    let bars = with_bars.map(|panel| panel.traces.iter().map(|trace| trace.data.len()).sum::<usize>());
+    let most_bars = bars.max().unwrap_or(0) as f64;
+    let (columns, least) = match (paper, in_a_run) {
+        (Paper::Column(width), _) => {
+            // Many panels get less room each, or they would not fit on a page.
+            let least: f64 = if figure.panels().count() > 3 { 170.0 } else { 230.0 };
+            let most = ((width / least.max(60.0 + 8.0 * most_bars)) as usize).clamp(1, in_a_run.max(1));
+            let columns = in_a_run.div_ceil(in_a_run.div_ceil(most).max(1)).max(1);
+            return (columns, width / columns as f64);
+        }
+        (Paper::Narrow, _) => (1, 360.0),
+        (_, 0 | 1) => (1, 600.0),
+        (_, 2 | 4) => (2, 440.0),
+        _ => (3, 360.0),
+    };
+    (columns, f64::max(least, 100.0 + 12.0 * most_bars))
 }
 
-/// The panels by rows, and the width of the page. Bands of one panel stand side by side.
+/// The panels by rows, and the width of each. Bands of one panel stand side by side.
 fn grid<'a>(figure: &'a Figure, paper: Paper) -> (Vec<Vec<Frame<'a>>>, f64) {
-    let facets = figure.bands.first().map_or(0, Vec::len);
-    let columns = match if facets == 1 { figure.bands.len() } else { facets } {
-        _ if paper == Paper::Narrow => 1,
-        0 | 1 => 1,
-        2 | 4 => 2,
-        _ => 3,
-    };
-    let most_bars = figure
-        .panels()
-        .filter(|panel| panel.kind == ViewKind::Bars)
-        .map(|panel| panel.traces.iter().map(|trace| trace.data.len()).sum::<usize>());
-    let least = if paper == Paper::Narrow { 360.0 } else { [600.0, 440.0, 360.0][columns - 1] };
-    let width = f64::max(least, 100.0 + 12.0 * most_bars.max().unwrap_or(0) as f64);
+    let facets = figure.bands.iter().map(Vec::len).max().unwrap_or(0);
+    let (columns, width) = columns(figure, paper, if facets == 1 { figure.bands.len() } else { facets });
+    let room = if matches!(paper, Paper::Column(_)) { Room::tight(width) } else { Room::ample(width) };
     let mut rows: Vec<Vec<Frame>> = Vec::new();
     for band in &figure.bands {
         for (index, panel) in band.iter().enumerate() {
-            let frame = Frame::new(panel, band, figure.view, width);
+            let frame = Frame::new(panel, band, figure, room);
             match rows.last_mut().filter(|row| row.len() < columns && (index > 0 || facets == 1)) {
                 Some(row) => row.push(frame),
                 None => rows.push(vec![frame]),
             }
         }
     }
+    Frame::align(rows.iter_mut().flatten().collect());
     (rows, width)
 }
 
-pub(super) fn draw(figure: &Figure, paper: Paper) -> String {
+pub(super) fn draw(figure: &Figure, paper: Paper) -> Drawn {
     let (rows, panel_width) = grid(figure, paper);
-    let width = panel_width * rows.first().map_or(1, Vec::len) as f64 + MARGIN;
-    let text_width = width - 2.0 * MARGIN;
-    let kind = figure.panels().next().map_or(ViewKind::Lines, |panel| panel.kind);
-    let title = Font::TITLE.wrap(&heading(figure.results.experiment, figure.view.title.as_deref()), text_width);
-    let legend = legend(figure, kind, text_width);
-    let mut notes = notes(figure, &rows);
-    notes.extend(rows.is_empty().then(|| ("This scale has no point for this view.".into(), Font::SMALL)));
-    let wrapped = |(text, font): &(String, Font)| {
-        Vec::from_iter(font.wrap(text, text_width).into_iter().map(|line| (line, *font)))
+    let is_tight = matches!(paper, Paper::Column(_));
+    let (width, margin, left) = match paper {
+        Paper::Column(width) => (width, 2.0, 0.0),
+        _ => (panel_width * rows.first().map_or(1, Vec::len) as f64 + 16.0, 16.0, 8.0),
     };
-    let notes = Vec::from_iter(notes.iter().flat_map(wrapped));
+    let text_width = width - 2.0 * margin;
+    let kind = figure.panels().next().map_or(ViewKind::Lines, |panel| panel.kind);
+    let title = if is_tight { String::new() } else { heading(figure.results.experiment, figure.view.title.as_deref()) };
+    let title = Font::TITLE.wrap(&title, text_width);
+    let (legend, legend_height) = legend(figure, kind, text_width, is_tight);
+    let notes = notes(figure, rows.iter().flatten().any(Frame::moves_markers)).into_iter();
+    let (for_caption, notes): (Vec<_>, Vec<_>) = notes.partition(|(_, weight)| is_tight && *weight == Weight::Method);
+    let wrapped = |(text, weight): (String, Weight)| {
+        let font = if weight == Weight::Warning { WARNING } else { Font::SMALL };
+        font.wrap(&text, text_width).into_iter().map(move |line| (line, font))
+    };
+    let notes = Vec::from_iter(notes.into_iter().flat_map(wrapped));
 
-    let legend_top = MARGIN + 18.0 + KEY_HEIGHT * title.len() as f64;
-    let mut bottom = legend_top + legend.last().map_or(0.0, |(.., (_, y))| y + KEY_HEIGHT);
+    // The middle of the legend's first line.
+    let legend_top = if is_tight { 9.0 } else { margin + 18.0 + KEY_HEIGHT * title.len() as f64 };
+    let mut bottom = legend_top + legend_height - if is_tight { 9.0 } else { 0.0 };
     let mut tops = Vec::new();
     for row in &rows {
-        tops.push(
-            bottom + 6.0 + LINE_HEIGHT * row.iter().map(|frame| frame.headings().len()).max().unwrap_or(0) as f64,
-        );
+        let headings = row.iter().map(|frame| frame.headings().len()).max().unwrap_or(0);
+        tops.push(bottom + if is_tight { 2.0 } else { 6.0 } + LINE_HEIGHT * headings as f64);
         bottom = tops[tops.len() - 1] + row.iter().map(Frame::height).fold(0.0, f64::max);
     }
-    Canvas::svg((width, bottom + LINE_HEIGHT * notes.len() as f64 + MARGIN), |canvas| {
+    let svg = Canvas::svg((width, bottom + LINE_HEIGHT * notes.len() as f64 + margin), |canvas| {
         for (index, line) in title.iter().enumerate() {
-            canvas.text(line, (MARGIN, MARGIN + 8.0 + KEY_HEIGHT * index as f64), Font::TITLE, HPos::Left);
+            canvas.text(line, (margin, margin + 8.0 + KEY_HEIGHT * index as f64), Font::TITLE, HPos::Left);
         }
-        for (key, text, (x, y)) in legend {
-            key.draw(canvas, kind, (MARGIN + x, legend_top + y));
-            canvas.text(text, (MARGIN + x + KEY_WIDTH + 6.0, legend_top + y), Font::LABEL, HPos::Left);
+        for Entry { key, lines, at: (x, y) } in legend {
+            key.draw(canvas, kind, (margin + x, legend_top + y));
+            for (line, below) in lines.iter().zip(0..) {
+                let at = (margin + x + KEY_WIDTH + KEY_GAP, legend_top + y + LINE_HEIGHT * f64::from(below));
+                canvas.text(line, at, Font::LABEL, HPos::Left);
+            }
         }
         for (row, top) in rows.into_iter().zip(tops) {
             for (column, frame) in row.into_iter().enumerate() {
-                frame.draw(canvas, (MARGIN / 2.0 + panel_width * column as f64, top));
+                frame.draw(canvas, (left + panel_width * column as f64, top));
             }
         }
         for (index, (line, font)) in notes.iter().enumerate() {
-            canvas.text(line, (MARGIN, bottom + 10.0 + LINE_HEIGHT * index as f64), *font, HPos::Left);
+            canvas.text(line, (margin, bottom + 10.0 + LINE_HEIGHT * index as f64), *font, HPos::Left);
         }
-    })
+    });
+    Drawn { svg, for_caption: for_caption.into_iter().map(|(text, _)| text).collect() }
 }

@@ -28,7 +28,7 @@ pub(super) fn csv(figure: &Figure) -> Vec<u8> {
     };
     let mut writer = csv::Writer::from_writer(Vec::new());
     let header = ["scale", "sweep", "series", "algorithm"].into_iter().chain(swept.iter().copied()).chain(position);
-    let header = header.chain(["metric", "clock", "value", "min", "max", "status", "stand_in"]);
+    let header = header.chain(["metric", "clock", "value", "min", "max", "status", "stand_in", "seeds", "own_count"]);
     writer.write_record(header.map(text)).expect(IN_MEMORY);
     for (panel, trace) in figure.panels().flat_map(|panel| panel.traces.iter().map(move |trace| (panel, trace))) {
         for datum in &trace.data {
@@ -48,6 +48,7 @@ pub(super) fn csv(figure: &Figure) -> Vec<u8> {
             };
             row.extend(values.map(number));
             row.extend([status.into(), datum.entry.records.iter().any(|record| record.stand_in).to_string()]);
+            row.extend([datum.entry.records.len().to_string(), trace.is_own_count.to_string()]);
             writer.write_record(row).expect(IN_MEMORY);
         }
     }

@@ -7,10 +7,10 @@ mod trend;
 
 use std::fmt;
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use skyproof_core::expr::Interval;
 use skyproof_core::{Params, Result};
-use skyproof_format::{Check, Scale, Test};
+use skyproof_format::{Check, Claim, Scale, Series, Test};
 
 use crate::Clock;
 use crate::reading::{is_exact, is_open};
@@ -18,7 +18,7 @@ use crate::results::Results;
 use crate::units::{plain, rounded};
 
 /// From best to worst. A counterexample refutes a claim whatever else is missing, so it is the worst.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Verdict {
     Reproduced,
@@ -29,6 +29,10 @@ pub enum Verdict {
 
 impl Verdict {
     pub(crate) const ALL: [Self; 4] = [Self::Reproduced, Self::DirectionOnly, Self::NotReproduced, Self::NotTested];
+
+    pub(crate) fn words(self) -> String {
+        self.to_string().replace('-', " ")
+    }
 
     fn of(holds: bool, points_the_right_way: bool) -> Self {
         match (holds, points_the_right_way) {
@@ -61,11 +65,49 @@ pub struct Judgement {
     pub clock: Clock,
     pub verdict: Verdict,
     pub evidence: Evidence,
+    /// Set where there are several. The verdict above rests on the medians over them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub seeds: Option<Seeds>,
+    /// The verdict of the committed results at this scale. It is no part of this run, and so not of its file.
+    #[serde(skip)]
+    pub reference: Option<Verdict>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub caveats: Vec<String>,
     /// The known cause, where the claim falls short.
     #[serde(skip_serializing_if = "String::is_empty")]
     pub cause: String,
+}
+
+impl Judgement {
+    /// What was found, and what the claim needs.
+    pub(crate) fn reasons(&self) -> String {
+        match self.verdict {
+            Verdict::NotTested => self.evidence.summary(),
+            _ => format!("{} (needs: {})", self.evidence.summary(), self.evidence.threshold),
+        }
+    }
+}
+
+/// The claim, judged on each seed alone.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct Seeds {
+    pub count: usize,
+    /// How many give the same verdict as the medians do.
+    pub agree: usize,
+    pub verdicts: Vec<SeedVerdict>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct SeedVerdict {
+    pub seed: u64,
+    pub verdict: Verdict,
+    pub measured: Option<f64>,
+}
+
+impl fmt::Display for Seeds {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{} of {}", self.agree, self.count)
+    }
 }
 
 /// What decided: the worst point of the worst check.
@@ -170,16 +212,42 @@ fn quantity(check: &Check) -> String {
     }
 }
 
+fn names(claim: &Claim) -> impl Iterator<Item = &str> {
+    claim.checks.iter().flat_map(Check::expressions).flat_map(|expression| expression.expr.names())
+}
+
+/// The worst finding, and the first of those.
+fn judge_claim(results: &Results, claim: &Claim, clock: Clock) -> Result<(Verdict, Evidence)> {
+    let findings = claim.checks.iter().map(|check| judge_check(results, check, clock));
+    let findings = findings.collect::<Result<Vec<_>>>().map_err(|error| error.at(&results.experiment.id))?;
+    let worst = findings.into_iter().enumerate().rev().max_by_key(|(_, finding)| finding.verdict);
+    let (index, Finding { verdict, evidence, .. }) = worst.expect("a valid claim has a check");
+    Ok((verdict, Evidence { check: index + 1, ..evidence }))
+}
+
+fn own_counts(results: &Results, claim: &Claim, clock: Clock) -> Vec<String> {
+    let rests_on = |series: &&Series| {
+        let is_about = |name: &&str| results.experiment.split_series(name).0.is_none_or(|named| named == *series);
+        results.counts_in_verdicts(series)
+            && names(claim).filter(is_about).any(|name| results.counts_itself(series, name, clock))
+    };
+    let caveat = |series: &Series| format!("A verdict rests on {}'s own count.", series.label());
+    results.experiment.series.iter().filter(rests_on).map(caveat).collect()
+}
+
 pub(crate) fn judge(results: &Results) -> Result<Vec<Judgement>> {
     let experiment = results.experiment;
+    let by_seed = if results.seeds.len() > 1 { results.by_seed() } else { Vec::new() };
     let mut judgements = Vec::new();
     for (claim, number) in experiment.claims.iter().zip(1..) {
-        let names = claim.checks.iter().flat_map(Check::expressions).flat_map(|expression| expression.expr.names());
-        for &clock in Clock::of(experiment, names) {
-            let findings = claim.checks.iter().map(|check| judge_check(results, check, clock));
-            let findings = findings.collect::<Result<Vec<_>>>().map_err(|error| error.at(&experiment.id))?;
-            let worst = findings.into_iter().enumerate().rev().max_by_key(|(_, finding)| finding.verdict);
-            let Some((index, Finding { verdict, evidence, .. })) = worst else { continue };
+        for &clock in Clock::of(experiment, names(claim)) {
+            let (verdict, evidence) = judge_claim(results, claim, clock)?;
+            let of_seed = |alone: &Results| {
+                let (verdict, evidence) = judge_claim(alone, claim, clock)?;
+                Ok(SeedVerdict { seed: alone.seeds[0], verdict, measured: evidence.measured })
+            };
+            let verdicts = by_seed.iter().map(of_seed).collect::<Result<Vec<_>>>()?;
+            let (count, agree) = (verdicts.len(), verdicts.iter().filter(|each| each.verdict == verdict).count());
             let falls_short = matches!(verdict, Verdict::DirectionOnly | Verdict::NotReproduced);
             judgements.push(Judgement {
                 experiment: experiment.id.clone(),
@@ -188,8 +256,10 @@ pub(crate) fn judge(results: &Results) -> Result<Vec<Judgement>> {
                 scale: results.scale,
                 clock,
                 verdict,
-                evidence: Evidence { check: index + 1, ..evidence },
-                caveats: results.caveats(),
+                evidence,
+                seeds: (count > 0).then_some(Seeds { count, agree, verdicts }),
+                reference: None,
+                caveats: [results.caveats(), own_counts(results, claim, clock)].concat(),
                 cause: if falls_short { claim.cause.clone() } else { String::new() },
             });
         }

@@ -39,7 +39,7 @@ fn crowd(out: &OutDir, text: &str) {
 fn files_show_failures_and_keep_names_as_plain_text() {
     let out = OutDir::new(Path::new(env!("CARGO_TARGET_TMPDIR")).join("gallery/crowd"));
     crowd(&out, CROWD);
-    let table = verdict_table(&write_report(&out, &[]).unwrap().judgements);
+    let table = verdict_table(&write_report(&out, &[], &Default::default()).unwrap().judgements);
     assert!(table.contains("direction-only  0.5 at size=1000") && table.contains("mean nothing"), "{table}");
     let read = |name: &str| fs::read_to_string(out.root().join(name)).unwrap();
 
@@ -55,10 +55,10 @@ fn files_show_failures_and_keep_names_as_plain_text() {
 
     let csv = read("plots/crowd.lines.csv");
     for row in [
-        "scale,sweep,series,algorithm,size,metric,clock,value,min,max,status,stand_in\n",
-        "smoke,a,'=1+1,'=1+1,1000,time,this-machine,0.002,0.002,0.002,ok,false\n",
-        "smoke,a,e,e,10000,time,this-machine,,,,wrong answer,false\n",
-        "smoke,a,l,l,100000,time,this-machine,120,,,lower bound,false\n",
+        "scale,sweep,series,algorithm,size,metric,clock,value,min,max,status,stand_in,seeds,own_count\n",
+        "smoke,a,'=1+1,'=1+1,1000,time,this-machine,0.002,0.002,0.002,ok,false,1,false\n",
+        "smoke,a,e,e,10000,time,this-machine,,,,wrong answer,false,1,false\n",
+        "smoke,a,l,l,100000,time,this-machine,120,,,lower bound,false,1,false\n",
     ] {
         assert!(csv.contains(row), "{row}");
     }
@@ -74,17 +74,17 @@ fn files_show_failures_and_keep_names_as_plain_text() {
 fn a_later_report_drops_former_views_and_survives_damage() {
     let folder = tempfile::tempdir().unwrap();
     let out = OutDir::new(folder.path());
-    assert!(write_report(&out, &[]).unwrap_err().to_string().contains("holds no experiments"));
+    assert!(write_report(&out, &[], &Default::default()).unwrap_err().to_string().contains("holds no experiments"));
     for name in ["crowd.old.svg", "crowd-2.old.svg"] {
         OutDir::write(&out.plots_dir().join(name), b"").unwrap();
     }
     crowd(&out, CROWD);
     out.write_records("crowd", &[]).unwrap();
-    assert!(verdict_table(&write_report(&out, &[]).unwrap().judgements).contains("not measured"));
+    assert!(verdict_table(&write_report(&out, &[], &Default::default()).unwrap().judgements).contains("not measured"));
     assert!(!out.plots_dir().join("crowd.old.svg").exists() && out.plots_dir().join("crowd-2.old.svg").exists());
 
     let before = fs::read(out.claims_file()).unwrap();
     fs::write(out.results_file("crowd"), "rubbish\n").unwrap();
-    assert!(write_report(&out, &[]).unwrap_err().to_string().contains("crowd.jsonl: line 1"));
+    assert!(write_report(&out, &[], &Default::default()).unwrap_err().to_string().contains("crowd.jsonl: line 1"));
     assert_eq!(fs::read(out.claims_file()).unwrap(), before);
 }

@@ -1,4 +1,6 @@
+mod export;
 mod folder;
 mod made_up;
 mod papers;
 mod rules;
+mod seeds;

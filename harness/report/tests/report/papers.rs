@@ -15,7 +15,7 @@ fn verdicts(id: &str, fill: impl Fn(&mut Record)) -> Vec<String> {
     out.write_experiment(&copy).unwrap();
     out.write_records(id, &records).unwrap();
     Vec::from_iter(
-        write_report(&out, &[])
+        write_report(&out, &[], &Default::default())
             .unwrap()
             .judgements
             .iter()

@@ -149,7 +149,7 @@ fn what_is_not_tested_says_why() {
         (|record| record.check = AnswerCheck::Failed, "a: wrong answer"),
         (|record| record.outcome = Outcome::Crashed, "a: crashed"),
         (|record| record.stand_in = true, "stand-in"),
-        (|record| record.metrics.clear(), "`seeks` was not recorded"),
+        (|record| record.metrics.clear(), "it has no `seeks`"),
         (|record| record.scale = Scale::Paper, "a: not measured"),
         (|record| record.params.set("n", 7.0), "a: not measured"),
     ];

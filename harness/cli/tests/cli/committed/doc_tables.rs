@@ -1,0 +1,102 @@
+//! Fills the tables that stand between markers in a page. docs/verdicts.md lists the requests.
+
+use skyproof_format::{OutDir, Scale};
+use skyproof_report::{Export, Judgement, Table, judge, scoreboard, verdicts_by_claim};
+
+use super::{built_in, committed};
+
+const START: &str = "<!-- generated: ";
+const END: &str = "<!-- end generated -->";
+
+/// One committed run of one experiment.
+struct Run {
+    paper: String,
+    id: String,
+    scale: Scale,
+    out: OutDir,
+    judgements: Vec<Judgement>,
+}
+
+/// The smallest scale first.
+pub(super) struct Source(Vec<Run>);
+
+impl Source {
+    pub(super) fn read() -> Self {
+        let (built_in, mut runs) = (built_in(), Vec::new());
+        for (scale, out) in committed() {
+            for copy in out.read_experiments().unwrap() {
+                let (paper, _) =
+                    built_in.iter().find(|(_, it)| it.id == copy.id).expect("only built-ins are committed");
+                let judgements = judge(&copy, out.read_records(&copy.id).unwrap()).unwrap();
+                runs.push(Run { paper: paper.clone(), id: copy.id, scale, out: out.clone(), judgements });
+            }
+        }
+        Self(runs)
+    }
+
+    /// The page with its tables renewed, and their number.
+    pub(super) fn fill(&self, page: &str) -> (String, usize) {
+        let (mut lines, mut filled, mut count) = (page.split_inclusive('\n'), String::new(), 0);
+        while let Some(line) = lines.next() {
+            filled += line;
+            if let Some(request) = line.strip_prefix(START).and_then(|rest| rest.trim_end().strip_suffix(" -->")) {
+                let next = lines.find(|line| line.starts_with(START) || line.trim_end() == END);
+                assert_eq!(next.map(str::trim_end), Some(END), "`{request}` has no end");
+                filled += &format!("\n{}\n{END}\n", self.answer(request));
+                count += 1;
+            }
+        }
+        (filled, count)
+    }
+
+    /// Each experiment that `is_wanted`, at `scale` or else at the largest that it has.
+    fn runs(&self, scale: Option<Scale>, is_wanted: impl Fn(&Run) -> bool) -> Vec<&Run> {
+        let largest = |run: &Run| self.0.iter().filter(|other| other.id == run.id).map(|other| other.scale).max();
+        let mut runs =
+            Vec::from_iter(self.0.iter().filter(|run| is_wanted(run) && Some(run.scale) == scale.or(largest(run))));
+        runs.sort_by_cached_key(|run| skyproof_format::Experiment::sort_key(&run.id));
+        assert!(!runs.is_empty(), "no committed records are of what a marker asks for");
+        runs
+    }
+
+    fn answer(&self, request: &str) -> String {
+        let mut words = Vec::from_iter(request.split_whitespace());
+        let scale = words.last().and_then(|word| word.parse::<Scale>().ok());
+        words.truncate(words.len() - usize::from(scale.is_some()));
+        let judgements = |runs: &[&Run]| Vec::from_iter(runs.iter().flat_map(|run| run.judgements.clone()));
+        let exported = |id: &str, name: &str, baseline: Option<&&str>| {
+            let export = Export {
+                experiments: vec![id.into()],
+                baseline: baseline.map(|it| it.to_string()),
+                ..Export::default()
+            };
+            let all = export.tables(&self.runs(scale, |run| run.id == id)[0].out).unwrap();
+            let (_, tables) = all.iter().find(|(own, _)| own == name).unwrap_or_else(|| panic!("{name} has no table"));
+            Vec::from_iter(tables.iter().map(Table::to_markdown)).join("\n")
+        };
+        match words[..] {
+            ["scoreboard"] => {
+                let runs = self.runs(scale, |run| !run.judgements.is_empty());
+                let papers =
+                    runs.chunk_by(|a, b| a.paper == b.paper).map(|runs| (runs[0].paper.clone(), judgements(runs)));
+                format!("{}\n\n{}", scales(&runs), scoreboard(&Vec::from_iter(papers)).to_markdown())
+            }
+            ["verdicts", name] => {
+                let runs = self.runs(scale, |run| run.paper == name || run.id == name);
+                format!("{}\n\n{}", scales(&runs), verdicts_by_claim(&judgements(&runs)).to_markdown())
+            }
+            ["view", name] => exported(name.split('.').next().unwrap(), name, None),
+            ["speed-up", id] | ["speed-up", id, _] => exported(id, &format!("{id}-speed-up"), words.get(2)),
+            _ => panic!("a marker asks for `{request}`, which is no kind of table"),
+        }
+    }
+}
+
+/// `At the paper scale, but moolap-7 at the quick scale.`
+fn scales(runs: &[&Run]) -> String {
+    let at = |scale: Scale| Vec::from_iter(runs.iter().filter(|run| run.scale == scale).map(|run| run.id.as_str()));
+    let usual = Scale::ALL.into_iter().max_by_key(|&scale| at(scale).len()).unwrap();
+    let others = Scale::ALL.into_iter().filter(|&scale| scale != usual && !at(scale).is_empty());
+    let others = others.map(|scale| format!(", but {} at the {scale} scale", at(scale).join(", ")));
+    format!("At the {usual} scale{}.", String::from_iter(others))
+}
