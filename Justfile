@@ -38,6 +38,10 @@ check-page PAGE="out/report.html":
     npm install --silent --no-save --no-audit --prefix target/browser playwright-core@1.64.1
     NODE_PATH=target/browser/node_modules node scripts/check-page.cjs "$1" target/page
 
+# Install moocore and DuckDB into plugins/.venv, and build the C++ example. Needs Python 3.10 or later.
+install-plugins:
+    plugins/install
+
 # Run the tests.
 test *ARGS:
     cargo test --workspace "$@"

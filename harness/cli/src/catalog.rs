@@ -68,6 +68,6 @@ pub(crate) fn resolve(names: &[String]) -> Result<Vec<Experiment>> {
     Ok(experiments)
 }
 
-fn is_file(name: &str) -> bool {
+pub(crate) fn is_file(name: &str) -> bool {
     name.ends_with(".toml") || name.contains('/')
 }

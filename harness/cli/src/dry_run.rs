@@ -19,6 +19,7 @@ fn point_row(point: &PointForecast) -> Vec<String> {
         Work::Done => "in the folder".into(),
         Work::Shared => "shared with a point above".into(),
         Work::NoRoom => "skipped: no room".into(),
+        Work::NotInstalled => "skipped: not installed".into(),
         Work::AsBefore(seconds) => duration(seconds),
         Work::Scaled(seconds) => format!("{}, scaled", duration(seconds)),
         Work::Unknown => "unknown".into(),
@@ -61,7 +62,12 @@ pub(crate) fn print(forecast: &Forecast) -> Result<()> {
         writeln!(out, "Points: {}, of which {} to measure.", points.len(), due(points).count())?;
         writeln!(out, "Disk needed: {}, and {} is free.", disk(points), ByteSize(forecast.free_bytes))?;
         if let Some(&largest) = too_large.iter().max() {
-            writeln!(out, "No room for {} more, which need up to {}.", too_large.len(), ByteSize(largest))?;
+            let (largest, limit) = (ByteSize(largest), ByteSize(forecast.disk_limit));
+            writeln!(
+                out,
+                "No room for {} more, which need up to {largest}; --disk-limit is {limit}.",
+                too_large.len()
+            )?;
         }
         writeln!(out, "Estimated time: {}.", forecast.time())
     })

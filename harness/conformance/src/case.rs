@@ -71,6 +71,11 @@ impl<P: Cases> Case<P> {
         env
     }
 
+    /// The name of each table, and its rows as CSV that reads back to the same bits.
+    pub fn csv_tables(&self) -> Vec<(&'static str, String)> {
+        P::TABLE_NAMES.iter().copied().zip(tables::<P>(&self.data).iter().map(Table::csv)).collect()
+    }
+
     /// Of all its tables together.
     pub fn rows(&self) -> u64 {
         P::relations(&self.data).iter().map(|relation| relation.rows()).sum()

@@ -27,5 +27,6 @@ mod trial;
 
 pub use case::{Case, Settings};
 pub use draw::Cases;
-pub use failure::Failure;
+pub use failure::{Counterexample, Failure};
 pub use suite::{Suite, Summary};
+pub use trial::Ruling;

@@ -12,7 +12,11 @@ const TIME_LIMIT: Duration = Duration::from_secs(20);
 /// Each panic prints a message of its own.
 const MOST_PANICS: usize = 25;
 
-pub(crate) fn shrink<P: Cases>(trial: &Trial<'_, P>, case: Case<P>, fault: Fault) -> (Case<P>, Fault) {
+pub(crate) fn shrink<P: Cases>(
+    trial: &Trial<'_, P>,
+    case: Case<P>,
+    fault: Fault<P::Item>,
+) -> (Case<P>, Fault<P::Item>) {
     let mut shrinker = Shrinker { trial, case, fault, steps: 0, started: Instant::now() };
     loop {
         let before = shrinker.steps;
@@ -30,7 +34,7 @@ pub(crate) fn shrink<P: Cases>(trial: &Trial<'_, P>, case: Case<P>, fault: Fault
 struct Shrinker<'a, P: Cases> {
     trial: &'a Trial<'a, P>,
     case: Case<P>,
-    fault: Fault,
+    fault: Fault<P::Item>,
     /// The simplifications kept so far.
     steps: usize,
     started: Instant,

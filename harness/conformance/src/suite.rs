@@ -1,9 +1,11 @@
+use std::path::PathBuf;
+
 use skyproof_core::{Algorithm, Error, Params};
 
 use crate::draw::Plan;
 use crate::shrink::shrink;
 use crate::trial::Trial;
-use crate::{Case, Cases, Failure};
+use crate::{Case, Cases, Counterexample, Failure, Ruling};
 
 /// Which cases to run, and with what parameters.
 #[derive(Debug, Clone)]
@@ -16,6 +18,8 @@ pub struct Suite {
     max_columns: usize,
     least_answered: f64,
     repeats: bool,
+    members_only: bool,
+    scratch: PathBuf,
 }
 
 /// What an algorithm that passed has done. Queries whose answer is empty are not counted.
@@ -35,8 +39,8 @@ impl Default for Suite {
 impl Suite {
     pub fn new() -> Self {
         let (max_rows, max_columns) = (usize::MAX, usize::MAX);
-        let params = Params::default();
-        Self { params, seed: 1, cases: 170, max_rows, max_columns, least_answered: 0.1, repeats: true }
+        let (params, scratch, repeats, members_only) = (Params::default(), std::env::temp_dir(), true, false);
+        Self { params, seed: 1, cases: 170, max_rows, max_columns, least_answered: 0.1, repeats, members_only, scratch }
     }
 
     /// For every build and query. The algorithm must declare them.
@@ -73,6 +77,16 @@ impl Suite {
         Self { repeats: false, ..self }
     }
 
+    /// Wants the groups of an answer, and not their aggregates.
+    pub fn members_only(self) -> Self {
+        Self { members_only: true, ..self }
+    }
+
+    /// Where the algorithm's files go, in place of the system's temporary folder.
+    pub fn scratch(self, scratch: PathBuf) -> Self {
+        Self { scratch, ..self }
+    }
+
     /// The cases that [`Self::check`] runs, for checks of the caller's own.
     pub fn generate<P: Cases>(&self) -> impl Iterator<Item = Case<P>> + use<P> {
         let Self { params, seed, cases, max_rows, max_columns, .. } = self.clone();
@@ -91,20 +105,10 @@ impl Suite {
         algorithm: &dyn Algorithm<P>,
         may_decline: impl Fn(&Case<P>, &P::Query) -> bool,
     ) -> Result<Summary, Failure> {
-        self.check_params(algorithm).map_err(|error| Failure::new(error, None))?;
-        let dir = tempfile::tempdir()
-            .map_err(|error| Failure::new(format!("cannot make a scratch folder: {error}"), None))?;
-        let trial = Trial { algorithm, may_decline: &may_decline, dir: dir.path(), repeats: self.repeats };
-        let mut total = Summary::default();
-        for (number, case) in self.generate::<P>().enumerate() {
-            let summary = trial.run(&case).map_err(|fault| {
-                let (case, fault) = shrink(&trial, case, fault);
-                let origin = format!("shrunk from {} case {number} of suite seed {}", P::NAME, self.seed);
-                Failure::new(format!("{fault}\n{case}({origin})"), Some(case.rows()))
-            })?;
-            total.answered += summary.answered;
-            total.declined += summary.declined;
-        }
+        let found = self.search(algorithm, &may_decline, 0, &|_, _| Ruling::Run);
+        let total = found
+            .map_err(|error| Failure::new(error, None))?
+            .map_err(|example| Failure::new(&example, Some(example.case.rows())))?;
         let Summary { answered, declined } = total;
         let wanted = (((answered + declined) as f64 * self.least_answered).ceil() as usize).max(1);
         if answered < wanted {
@@ -112,6 +116,39 @@ impl Suite {
             return Err(Failure::new(text, None));
         }
         Ok(total)
+    }
+
+    /// Runs the cases from number `first` on, until one fails. `guard` sees each input before it is tried, with the
+    /// number of the case that it is or is shrunk from.
+    pub fn search<P: Cases>(
+        &self,
+        algorithm: &dyn Algorithm<P>,
+        may_decline: &dyn Fn(&Case<P>, &P::Query) -> bool,
+        first: usize,
+        guard: &dyn Fn(usize, &Case<P>) -> Ruling,
+    ) -> skyproof_core::Result<Result<Summary, Box<Counterexample<P>>>> {
+        self.check_params(algorithm)?;
+        let dir = tempfile::tempdir_in(&self.scratch)
+            .map_err(|error| Error::Failed(format!("cannot make a scratch folder: {error}")))?;
+        let Self { repeats, members_only, .. } = *self;
+        let mut total = Summary::default();
+        for (number, case) in self.generate::<P>().enumerate().skip(first) {
+            let guard = &|case: &Case<P>| guard(number, case);
+            let trial = Trial { algorithm, may_decline, dir: dir.path(), repeats, members_only, guard };
+            match trial.run(&case) {
+                Ok(summary) => {
+                    total.answered += summary.answered;
+                    total.declined += summary.declined;
+                }
+                Err(fault) => {
+                    let (case, found) = shrink(&trial, case, fault);
+                    let origin = format!("shrunk from {} case {number} of suite seed {}", P::NAME, self.seed);
+                    let (fault, query, answer) = (found.to_string(), found.query, found.answer);
+                    return Ok(Err(Box::new(Counterexample { case, fault, query, answer, origin })));
+                }
+            }
+        }
+        Ok(Ok(total))
     }
 
     fn check_params<P: Cases>(&self, algorithm: &dyn Algorithm<P>) -> skyproof_core::Result<()> {

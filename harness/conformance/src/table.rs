@@ -64,18 +64,30 @@ impl RowSource for Batches {
     }
 }
 
+impl Table {
+    /// A header and at most `rows` rows, cell by cell.
+    fn lines(&self, rows: usize, missing_key: &str) -> Vec<Vec<String>> {
+        let keys = (0..self.cardinalities.len()).map(|column| format!("k{column}"));
+        let values = (0..self.value_columns).map(|column| format!("v{column}"));
+        let mut lines = vec![Vec::from_iter(["row".to_string()].into_iter().chain(keys).chain(values))];
+        for (number, row) in self.rows.iter().enumerate().take(rows) {
+            let key = |&key: &u32| if key == TablePair::MISSING_KEY { missing_key.into() } else { key.to_string() };
+            let values = row.values.iter().map(|value| format!("{value:?}"));
+            lines.push([number.to_string()].into_iter().chain(row.keys.iter().map(key)).chain(values).collect());
+        }
+        lines
+    }
+
+    pub(crate) fn csv(&self) -> String {
+        self.lines(usize::MAX, "").iter().map(|line| line.join(",") + "\n").collect()
+    }
+}
+
 impl fmt::Display for Table {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         const SHOWN_ROWS: usize = 60;
         writeln!(out, "{} rows, key cardinalities {:?}", self.rows.len(), self.cardinalities)?;
-        let keys = (0..self.cardinalities.len()).map(|column| format!("k{column}"));
-        let values = (0..self.value_columns).map(|column| format!("v{column}"));
-        let mut lines = vec![Vec::from_iter(["row".to_string()].into_iter().chain(keys).chain(values))];
-        for (number, row) in self.rows.iter().enumerate().take(SHOWN_ROWS) {
-            let key = |&key: &u32| if key == TablePair::MISSING_KEY { "missing".into() } else { key.to_string() };
-            let values = row.values.iter().map(|value| format!("{value:?}"));
-            lines.push([number.to_string()].into_iter().chain(row.keys.iter().map(key)).chain(values).collect());
-        }
+        let lines = self.lines(SHOWN_ROWS, "missing");
         let width = |column: usize| lines.iter().map(|line| line[column].len()).max().unwrap_or(0);
         for line in &lines {
             line.iter().enumerate().try_for_each(|(column, cell)| write!(out, "  {cell:>0$}", width(column)))?;

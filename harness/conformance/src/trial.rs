@@ -8,6 +8,7 @@ use std::thread;
 
 use skyproof_core::{Algorithm, Env, Error, Metrics, Prepared, Result, Sink};
 
+use crate::table::pick;
 use crate::{Case, Cases, Summary};
 
 /// Cases of more rows than this are checked against the oracle, for speed.
@@ -21,20 +22,34 @@ pub(crate) enum Kind {
     Declined,
     BadEstimate,
     Unrepeatable,
+    Fatal,
 }
 
-pub(crate) struct Fault {
+pub(crate) struct Fault<Item> {
     pub(crate) kind: Kind,
     detail: String,
+    /// The place of the query to blame, or else 0.
+    pub(crate) query: usize,
+    /// The wrong answer.
+    pub(crate) answer: Option<Vec<Item>>,
+}
+
+/// What a caller that outlives hangs and crashes says of a case that is about to be tried.
+pub enum Ruling {
+    Run,
+    /// It has ended an earlier process, for this reason. It fails without being run.
+    Fatal(String),
+    /// There is no time for it. It passes without being run.
+    Skip,
 }
 
 impl Kind {
-    fn because(self, detail: impl fmt::Display) -> Fault {
-        Fault { kind: self, detail: detail.to_string() }
+    fn because<Item>(self, detail: impl fmt::Display) -> Fault<Item> {
+        Fault { kind: self, detail: detail.to_string(), query: 0, answer: None }
     }
 }
 
-impl fmt::Display for Fault {
+impl<Item> fmt::Display for Fault<Item> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let what = match self.kind {
             Kind::Wrong => "wrong answer",
@@ -43,6 +58,7 @@ impl fmt::Display for Fault {
             Kind::Declined => "declined where it may not",
             Kind::BadEstimate => "impossible estimate",
             Kind::Unrepeatable => "counters differ on a repeat",
+            Kind::Fatal => "did not finish",
         };
         write!(out, "{what}: {}", self.detail)
     }
@@ -53,7 +69,11 @@ pub(crate) struct Trial<'a, P: Cases> {
     pub(crate) may_decline: &'a dyn Fn(&Case<P>, &P::Query) -> bool,
     pub(crate) dir: &'a Path,
     pub(crate) repeats: bool,
+    pub(crate) members_only: bool,
+    pub(crate) guard: &'a dyn Fn(&Case<P>) -> Ruling,
 }
+
+type Judged<T, Item> = std::result::Result<T, Fault<Item>>;
 
 /// One build and its queries.
 struct Run<Item> {
@@ -68,11 +88,16 @@ struct Reply<Item> {
 }
 
 impl<P: Cases> Trial<'_, P> {
-    pub(crate) fn run(&self, case: &Case<P>) -> std::result::Result<Summary, Fault> {
-        let first = self.judged_run(case, &case.queries)?;
+    pub(crate) fn run(&self, case: &Case<P>) -> Judged<Summary, P::Item> {
+        match (self.guard)(case) {
+            Ruling::Run => {}
+            Ruling::Fatal(cause) => return Err(Kind::Fatal.because(cause)),
+            Ruling::Skip => return Ok(Summary::default()),
+        }
+        let first = self.judged_run(case, &Vec::from_iter(0..case.queries.len()))?;
         if self.repeats && case.settings.threads == 1 {
             // A query that profits from the one before it shows when the order changes.
-            let second = self.judged_run(case, &Vec::from_iter(case.queries.iter().rev().cloned()))?;
+            let second = self.judged_run(case, &Vec::from_iter((0..case.queries.len()).rev()))?;
             same_counters("the build", &first.0.build, &second.0.build)?;
             for pair in first.0.replies.iter().zip(second.0.replies.iter().rev()) {
                 if let (Ok(first), Ok(second)) = pair {
@@ -83,26 +108,31 @@ impl<P: Cases> Trial<'_, P> {
         Ok(first.1)
     }
 
-    fn judged_run(&self, case: &Case<P>, queries: &[P::Query]) -> std::result::Result<(Run<P::Item>, Summary), Fault> {
+    /// `order` holds the places of the case's queries.
+    fn judged_run(&self, case: &Case<P>, order: &[usize]) -> Judged<(Run<P::Item>, Summary), P::Item> {
+        let queries = &pick(&case.queries, order);
+        let check = if self.members_only { P::check_members } else { P::check };
         let run = catch_unwind(AssertUnwindSafe(|| self.execute(case, queries)))
             .map_err(|panic| Kind::Panicked.because(panic_text(&*panic)))?
             .map_err(|error| Kind::Failed.because(error.at("the build")))?;
         let mut summary = Summary::default();
-        for (query, reply) in queries.iter().zip(&run.replies) {
+        for ((query, reply), &place) in queries.iter().zip(&run.replies).zip(order) {
+            let here = |fault| Fault { query: place, ..fault };
             let solve = if case.rows() <= BRUTE_FORCE_ROWS { P::brute_force } else { P::truth };
             let truth = solve(&case.data, query).map_err(|error| Kind::Failed.because(error.at("the oracle")))?;
             let counts = usize::from(!truth.is_empty());
             match reply {
                 Ok(Reply { items, estimates, .. }) => {
-                    P::check(&case.data, query, &truth, items).map_err(|wrong| Kind::Wrong.because(wrong))?;
+                    check(&case.data, query, &truth, items)
+                        .map_err(|wrong| here(Fault { answer: Some(items.clone()), ..Kind::Wrong.because(wrong) }))?;
                     if let Some((name, value)) = estimates.iter().find(|(_, x)| !(0.0..f64::INFINITY).contains(*x)) {
-                        return Err(Kind::BadEstimate.because(format!("`{name}` is {value}")));
+                        return Err(here(Kind::BadEstimate.because(format!("`{name}` is {value}"))));
                     }
                     summary.answered += counts;
                 }
                 Err(Error::Declined(_)) if (self.may_decline)(case, query) => summary.declined += counts,
-                Err(Error::Declined(reason)) => return Err(Kind::Declined.because(reason)),
-                Err(error) => return Err(Kind::Failed.because(error)),
+                Err(Error::Declined(reason)) => return Err(here(Kind::Declined.because(reason))),
+                Err(error) => return Err(here(Kind::Failed.because(error))),
             }
         }
         Ok((run, summary))
@@ -143,7 +173,7 @@ fn counters(env: &Env) -> Metrics {
     metrics
 }
 
-fn same_counters(of: &str, first: &Metrics, second: &Metrics) -> std::result::Result<(), Fault> {
+fn same_counters<Item>(of: &str, first: &Metrics, second: &Metrics) -> Judged<(), Item> {
     for name in first.keys().chain(second.keys()) {
         let [before, after] = [first, second].map(|run| run.get(name).map_or("absent".into(), f64::to_string));
         if before != after {

@@ -62,6 +62,17 @@ pub struct Run {
     /// The overrides, which the rest of the copy already includes.
     #[serde(default, skip_serializing_if = "is_default")]
     pub set: Vec<String>,
+    /// The seeds from 1 to this were asked for.
+    #[serde(default = "one_seed", skip_serializing_if = "is_one_seed")]
+    pub seeds: u64,
+}
+
+fn one_seed() -> u64 {
+    1
+}
+
+fn is_one_seed(seeds: &u64) -> bool {
+    *seeds == 1
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]

@@ -72,7 +72,7 @@ fn strict_table(text: &str) -> Result<Table> {
     Ok(table)
 }
 
-fn explain(error: &toml::de::Error, text: &str) -> Error {
+pub(crate) fn explain(error: &toml::de::Error, text: &str) -> Error {
     let message = error.message();
     let unknown = [("unknown field `", "key"), ("unknown variant `", "name")].into_iter().find_map(|(start, kind)| {
         let (name, known) = message.strip_prefix(start)?.rsplit_once("`, expected ")?;

@@ -172,7 +172,7 @@ impl Experiment {
         if overrides.iter().any(|each| each.key == FOLDER) {
             experiment.locate(".".as_ref())?;
         }
-        experiment.run = Some(Run { scale, set });
+        experiment.run = Some(Run { scale, set, seeds: 1 });
         experiment.validate_settings().map_err(|error| error.at(&self.id))?;
         Ok(Plan { cells: experiment.cells(scale)?, limits: experiment.limits_at(scale), scale, experiment })
     }

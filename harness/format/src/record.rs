@@ -26,6 +26,9 @@ pub struct Record {
     /// Why the outcome is not `ok`, or what is wrong with the answer.
     #[serde(default, skip_serializing_if = "is_default")]
     pub reason: String,
+    /// The end of what the child printed, if it failed or answered wrongly.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub stderr: String,
     /// Medians, where timings were repeated. After a time-out, the query's totals are lower bounds.
     #[serde(serialize_with = "compact_metrics")]
     pub metrics: Metrics,
@@ -82,6 +85,9 @@ pub enum Role {
     Ours,
     /// A lower bound on cost, with no answer to check.
     Bound,
+    /// An outside program, which times and counts for itself.
+    #[serde(rename = "plug-in")]
+    PlugIn,
 }
 
 /// What produced a record. An empty text is unknown.
@@ -89,7 +95,7 @@ pub enum Role {
 #[serde(default)]
 pub struct Provenance {
     pub commit: String,
-    /// A hash of the sources and the lock file.
+    /// A hash of the sources and the lock file, then after a `+` that of an outside program or a plug-in's files.
     pub code: String,
     pub compiler: String,
     pub cpu: String,
@@ -99,6 +105,9 @@ pub struct Provenance {
     pub io: String,
     /// The checksum of the data.
     pub data: String,
+    /// The name of a plug-in's file, without its folder.
+    #[serde(skip_serializing_if = "is_default")]
+    pub plug_in: String,
 }
 
 impl Record {
@@ -117,6 +126,7 @@ impl Record {
             outcome: Outcome::Skipped,
             check: AnswerCheck::None,
             reason: String::new(),
+            stderr: String::new(),
             metrics: Metrics::new(),
             samples: BTreeMap::new(),
             self_reported: Vec::new(),

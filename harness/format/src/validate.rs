@@ -8,7 +8,7 @@ use crate::{Check, Experiment, Expression, FOLDER, Scale, Series, Setting, Sweep
 const MOST_POINTS: usize = 10_000;
 const LARGEST_LIMIT: f64 = 1e9;
 /// These begin names in expressions, so no series may be called so.
-const PREFIX_WORDS: [&str; 5] = ["build", "estimated", "phase", "mark", "params"];
+pub(crate) const PREFIX_WORDS: [&str; 5] = ["build", "estimated", "phase", "mark", "params"];
 
 macro_rules! require {
     ($holds:expr, $($complaint:tt)*) => {

@@ -32,6 +32,14 @@ pub trait Oracle: Problem {
         truth: &Truth<Self::Item>,
         answer: &[Self::Item],
     ) -> std::result::Result<(), WrongAnswer>;
+
+    /// As [`Self::check`], for an answer that only names its members: groups without their aggregates.
+    fn check_members(
+        data: &Self::Data,
+        query: &Self::Query,
+        truth: &Truth<Self::Item>,
+        answer: &[Self::Item],
+    ) -> std::result::Result<(), WrongAnswer>;
 }
 
 impl<P: Definition> Oracle for P {
@@ -55,6 +63,19 @@ impl<P: Definition> Oracle for P {
             let sizes = format!("the answer has {} and should have {}", answer.len(), truth.len());
             Err(WrongAnswer(format!("{fault} ({sizes}; {})", P::NUMBERING)))
         })
+    }
+
+    fn check_members(
+        data: &P::Data,
+        query: &P::Query,
+        truth: &Truth<P::Item>,
+        answer: &[P::Item],
+    ) -> std::result::Result<(), WrongAnswer> {
+        let completed = answer.iter().map(|item| {
+            let right = truth.0.binary_search_by_key(&P::id(item), P::id);
+            right.map_or(item, |at| &truth.0[at]).clone()
+        });
+        Self::check(data, query, truth, &Vec::from_iter(completed))
     }
 }
 

@@ -8,6 +8,7 @@ use skyproof_core::{Env, Error, Relation, Result, Workload};
 use skyproof_oracle::{Oracle, Truth};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
+use crate::AlgorithmInfo;
 use crate::digest::digest;
 
 pub(crate) trait Judge {
@@ -16,7 +17,7 @@ pub(crate) trait Judge {
     /// Turns to the queries of a point, and gives the size of the right answer to each.
     fn pose(&mut self, env: &Env) -> Result<Vec<usize>>;
     /// What is wrong, if anything, with a child's line of answers to one of the posed queries.
-    fn fault(&self, query: usize, answers: &[u8]) -> Option<String>;
+    fn fault(&self, algorithm: &AlgorithmInfo, query: usize, answers: &[u8]) -> Option<String>;
 }
 
 pub(crate) struct DataSet<'a, P: Oracle> {
@@ -69,20 +70,27 @@ impl<P: Oracle> Judge for DataSet<'_, P> {
         Ok(self.posed.iter().map(|(_, truth)| truth.len()).collect())
     }
 
-    fn fault(&self, query: usize, answers: &[u8]) -> Option<String> {
+    fn fault(&self, algorithm: &AlgorithmInfo, query: usize, answers: &[u8]) -> Option<String> {
         let (query, truth) = &self.posed[query];
         match serde_json::from_slice::<Vec<Vec<P::Item>>>(answers) {
-            Ok(answers) => {
-                let mut faults = answers.iter().filter_map(|answer| P::check(&self.data, query, truth, answer).err());
-                faults.next().map(|fault| fault.to_string())
-            }
+            Ok(answers) => first_fault::<P>(algorithm, (&self.data, query, truth), &answers),
             Err(error) => Some(format!("the answer cannot be read: {error}")),
         }
     }
 }
 
+/// What is wrong with the first of `answers` that is not the truth.
+pub(crate) fn first_fault<P: Oracle>(
+    algorithm: &AlgorithmInfo,
+    (data, query, truth): (&P::Data, &P::Query, &Truth<P::Item>),
+    answers: &[Vec<P::Item>],
+) -> Option<String> {
+    let check = if algorithm.is_plug_in() { P::check_members } else { P::check };
+    answers.iter().find_map(|answer| check(data, query, truth, answer).err()).map(|fault| fault.to_string())
+}
+
 /// The same however a scan cuts the rows into batches.
-fn checksum(relations: &[&Relation]) -> Result<String> {
+pub(crate) fn checksum(relations: &[&Relation]) -> Result<String> {
     let (mut keys, mut values) = (Xxh3::new(), Xxh3::new());
     for relation in relations {
         keys.update(bytemuck::bytes_of(&[relation.rows(), relation.key_columns() as u64]));

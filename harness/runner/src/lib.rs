@@ -5,27 +5,35 @@
 #![doc(hidden)]
 
 mod cache;
+mod check;
 mod child;
 mod digest;
+mod family;
 mod judge;
 mod machine;
 mod measure;
 mod memory;
+mod plug_in;
 mod process;
 mod progress;
 mod protocol;
 mod registry;
+mod replay;
 mod schedule;
 mod session;
 mod settings;
 mod source;
 mod store;
 mod summary;
+mod tail;
 
 pub use cache::{clean, remove_counting};
+pub use check::{Cases, Check, Finding};
 pub use child::{CHILD_COMMAND, serve};
 pub use machine::Build;
+pub use plug_in::Posed;
 pub use registry::{AlgorithmInfo, Kind, Registry};
+pub use replay::{Replay, Replayed};
 pub use schedule::{Schedule, Selection, settable};
 pub use session::{Forecast, Options, PointForecast, Tally, Work, forecast, run};
 pub use settings::HARNESS_PARAMS;

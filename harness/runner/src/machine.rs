@@ -19,7 +19,7 @@ pub struct Build {
     pub compiler: &'static str,
 }
 
-/// All but the checksum of the data.
+/// All that is the same for every record of a run.
 pub(crate) fn provenance(build: Build, scratch: &Path, io: IoMode) -> Result<Provenance> {
     let threads = std::thread::available_parallelism().map_or(1, usize::from);
     let cpu = format!("{}, {threads} threads", cpu_model().unwrap_or_else(|| std::env::consts::ARCH.into()));
@@ -33,7 +33,7 @@ pub(crate) fn provenance(build: Build, scratch: &Path, io: IoMode) -> Result<Pro
         kernel: kernel.unwrap_or_default(),
         file_system: file_system(scratch)?.name,
         io: io.name().into(),
-        data: String::new(),
+        ..Provenance::default()
     })
 }
 

@@ -4,16 +4,20 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use skyproof_core::storage::Error as FileError;
-use skyproof_core::{Env, Error, Metrics, Params, Result};
+use skyproof_core::{Env, Metrics, Params, Result};
 use skyproof_format::{AnswerCheck, Limits, Outcome, Record, Scale};
 use tempfile::TempDir;
 
 use crate::judge::Judge;
+use crate::plug_in;
 use crate::process::{Process, Stop};
-use crate::protocol::{Job, Request};
+use crate::protocol::{Job, Order, Request, Subject, Work};
 use crate::schedule::Task;
 use crate::settings::PROGRESS;
 use crate::{Kind, summary};
+
+/// All that a point took: its repeats, their checks, and the data and the build if it was the first to need them.
+pub(crate) const SPENT_SECONDS: &str = "spent_seconds";
 
 /// How many times in all to run a point that took `once`. It is odd, so that the median is a sample.
 pub(crate) fn repeats(scale: Scale, once: Duration) -> usize {
@@ -26,7 +30,8 @@ pub(crate) fn repeats(scale: Scale, once: Duration) -> usize {
     (affordable - 1) | 1
 }
 
-/// What all builds of an experiment share.
+/// What all builds of an experiment share, for one seed.
+#[derive(Clone, Copy)]
 pub(crate) struct Conditions<'a> {
     pub(crate) workload: &'a str,
     pub(crate) scale: Scale,
@@ -52,11 +57,12 @@ struct Failure {
     outcome: Outcome,
     reason: String,
     lower_bounds: Metrics,
+    stderr: String,
 }
 
 impl Failure {
     /// `step` is what the child was at.
-    fn of(stop: Stop, step: &str, limit: Duration) -> Result<Self> {
+    fn of(stop: Stop, process: &Process, step: &str, limit: Duration) -> Result<Self> {
         let (outcome, reason, lower_bounds) = match stop {
             Stop::Timeout(mut metrics) => {
                 metrics.entry("seconds".into()).or_insert(limit.as_secs_f64());
@@ -65,13 +71,15 @@ impl Failure {
             Stop::OutOfMemory(cause) => (Outcome::OutOfMemory, format!("in {step}, {cause}"), Metrics::new()),
             Stop::Crashed(cause) => (Outcome::Crashed, format!("in {step}, {cause}"), Metrics::new()),
             Stop::Declined(reason) => (Outcome::Unsupported, reason, Metrics::new()),
+            Stop::Missing(reason) => (Outcome::Skipped, reason, Metrics::new()),
             Stop::Error(error) => return Err(error),
         };
-        Ok(Self { outcome, reason, lower_bounds })
+        let stderr = if outcome == Outcome::Unsupported { String::new() } else { process.printed() };
+        Ok(Self { outcome, reason, lower_bounds, stderr })
     }
 
     fn write_to(self, record: &mut Record) {
-        (record.outcome, record.reason) = (self.outcome, self.reason);
+        (record.outcome, record.reason, record.stderr) = (self.outcome, self.reason, self.stderr);
         record.metrics.extend(self.lower_bounds);
     }
 }
@@ -96,7 +104,7 @@ impl<'a> Bench<'a> {
         Self { conditions, build: None }
     }
 
-    /// Fills in the record's outcome, check, reason, metrics and samples.
+    /// Fills in the record's outcome, its check and all that was measured.
     pub(crate) fn measure(&mut self, task: &Task, judge: &mut dyn Judge, record: &mut Record) -> Result<()> {
         let sizes = judge.pose(&self.conditions.env(&task.params))?;
         record.metrics.insert("rows".into(), judge.rows() as f64);
@@ -124,26 +132,24 @@ impl<'a> Bench<'a> {
     fn start(&self, task: &Task) -> Result<std::result::Result<Ready, Failure>> {
         let Conditions { workload, limits, seed, direct_io, scratch, .. } = *self.conditions;
         let folder = TempDir::with_prefix_in("skyproof-", scratch).map_err(FileError::on("write in", scratch))?;
-        let process = Process::start(limits.memory_bytes);
-        let mut process = process.map_err(|error| Error::Failed(format!("cannot start a child process: {error}")))?;
-        process.send(&Job {
+        let work = Work::Measure(Job {
             workload: workload.into(),
-            algorithm: task.algorithm.name.into(),
             data_params: task.data_params.clone(),
             build_params: task.build_params.clone(),
             seed,
             direct_io,
-            scratch: folder.path().into(),
             shared: self.conditions.shared.into(),
         });
+        let subject = Subject::new(task.algorithm, Some(limits.memory_bytes));
+        let mut process = Process::start(&Order { subject, scratch: folder.path().into(), work })?;
         if let Err(stop) = process.step(limits.build) {
-            let failure = Failure::of(stop, "the making of the data", limits.build)?;
+            let failure = Failure::of(stop, &process, "the making of the data", limits.build)?;
             return Ok(Err(Failure { lower_bounds: Metrics::new(), ..failure }));
         }
         Ok(match process.step(limits.build) {
             Ok(metrics) => Ok(Ready { process, build_metrics: summary::prefixed("build", metrics), _scratch: folder }),
             Err(stop) => {
-                let failure = Failure::of(stop, "the build", limits.build)?;
+                let failure = Failure::of(stop, &process, "the build", limits.build)?;
                 Err(Failure { lower_bounds: summary::prefixed("build", failure.lower_bounds), ..failure })
             }
         })
@@ -168,29 +174,31 @@ impl Point<'_> {
                 match self.ask(process, query) {
                     Ok((metrics, None)) => measured.push(metrics),
                     Ok((_, Some(fault))) => {
-                        let place = if queries > 1 { format!("query {}: ", query + 1) } else { String::new() };
-                        (record.outcome, record.check, record.reason) =
-                            (Outcome::Ok, AnswerCheck::Failed, place + &fault);
+                        (record.outcome, record.check) = (Outcome::Ok, AnswerCheck::Failed);
+                        (record.reason, record.stderr) = (summary::in_query(query, queries, &fault), process.printed());
                         return Ok(None);
                     }
                     Err(stop) => {
-                        let mut failure = Failure::of(stop, "a query", self.conditions.limits.query)?;
+                        let mut failure = Failure::of(stop, process, "a query", self.conditions.limits.query)?;
                         if failure.outcome == Outcome::Timeout {
                             measured.push(failure.lower_bounds);
-                            failure.lower_bounds = summary::of_queries(&measured, queries);
+                            failure.lower_bounds = summary::of_queries(self.task.algorithm, &measured, queries);
                         }
                         return Ok(Some(failure));
                     }
                 }
             }
-            passes.push(summary::of_queries(&measured, queries));
+            passes.push(summary::of_queries(self.task.algorithm, &measured, queries));
             if passes.len() == 1 {
                 wanted = repeats(self.conditions.scale, started.elapsed());
             }
         }
         record.outcome = Outcome::Ok;
         record.metrics.extend(summary::of_repeats(&passes));
-        for name in ["seconds", "cpu_seconds"] {
+        if self.task.algorithm.is_plug_in() {
+            record.self_reported = plug_in::self_reported(&record.metrics);
+        }
+        for name in ["seconds", "cpu_seconds"].into_iter().filter(|&name| record.metrics.contains_key(name)) {
             record.samples.insert(name.into(), passes.iter().filter_map(|pass| pass.get(name).copied()).collect());
         }
         if self.has_answer() {
@@ -211,7 +219,7 @@ impl Point<'_> {
         let mut metrics = process.step(limits.query)?;
         let (estimate, answers) = process.aftermath(limits.build)?;
         metrics.extend(summary::prefixed("estimated", estimate));
-        Ok((metrics, self.has_answer().then(|| self.judge.fault(query, &answers)).flatten()))
+        Ok((metrics, self.has_answer().then(|| self.judge.fault(self.task.algorithm, query, &answers)).flatten()))
     }
 }
 

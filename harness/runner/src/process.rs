@@ -1,13 +1,12 @@
 //! The runner's hold on one child: its limits, and what its end means.
 
-use std::io::{self, BufRead, BufReader, ErrorKind, PipeReader, Read};
+use std::io::{self, BufRead, BufReader, ErrorKind};
 use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::PathBuf;
 use std::process::{Child, Command, ExitStatus};
-use std::sync::mpsc;
-use std::thread;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use bytesize::ByteSize;
@@ -17,14 +16,14 @@ use serde::Serialize;
 use skyproof_core::{Error, Metrics};
 
 use crate::CHILD_COMMAND;
+use crate::family::Family;
 use crate::memory::PEAK_MEMORY;
-use crate::protocol::{self, Reply};
+use crate::protocol::{self, Halt, Order, Reply};
+use crate::tail::Tail;
 
-/// How much of a crashed child's output is kept.
-const TAIL_BYTES: usize = 1500;
 /// How often the clock is read while a child is silent.
 const POLL: Duration = Duration::from_millis(100);
-/// How long a dying child may take to finish its last words.
+/// How long past its limit a child may be silent, since its own clock started later.
 const GRACE: Duration = Duration::from_secs(1);
 
 /// Why a step gave no result.
@@ -34,16 +33,21 @@ pub(crate) enum Stop {
     OutOfMemory(String),
     Crashed(String),
     Declined(String),
+    /// A plug-in is not installed.
+    Missing(String),
     /// No fact about the algorithm, and so no record: a full disk, say.
     Error(Error),
 }
 
-/// Dropping it kills the child's whole process group.
+/// Dropping it kills the child and all that it has started.
 pub(crate) struct Process {
     child: Child,
+    family: Family,
     socket: BufReader<UnixStream>,
-    tail: mpsc::Receiver<String>,
+    tail: Arc<Tail>,
     memory_cap: u64,
+    /// The memory that counts is that of the child's descendants, which send no heartbeat.
+    hosts_plug_in: bool,
     ended: Option<ExitStatus>,
 }
 
@@ -53,10 +57,18 @@ pub(crate) fn own_program() -> io::Result<PathBuf> {
 }
 
 impl Process {
-    pub(crate) fn start(memory_cap: u64) -> io::Result<Self> {
+    pub(crate) fn start(order: &Order) -> skyproof_core::Result<Self> {
+        let process = Self::spawn(order);
+        let mut process = process.map_err(|error| Error::Failed(format!("cannot start a child process: {error}")))?;
+        process.send(order);
+        Ok(process)
+    }
+
+    fn spawn(Order { subject, .. }: &Order) -> io::Result<Self> {
         let (ours, theirs) = UnixStream::pair()?;
         ours.set_read_timeout(Some(POLL))?;
-        let (output, printed) = io::pipe()?;
+        let (tail, printed) = Tail::new()?;
+        let family = Family::begin();
         let child = Command::new(own_program()?)
             .arg0("skyproof")
             .arg(CHILD_COMMAND)
@@ -68,28 +80,42 @@ impl Process {
             .stderr(printed)
             .process_group(0)
             .spawn()?;
-        let (keep, tail) = mpsc::channel();
-        thread::spawn(move || keep.send(tail_of(output)));
-        Ok(Self { child, socket: BufReader::new(ours), tail, memory_cap, ended: None })
+        let (memory_cap, hosts_plug_in) = (subject.memory_cap.unwrap_or(u64::MAX), subject.plug_in.is_some());
+        Ok(Self { child, family, socket: BufReader::new(ours), tail, memory_cap, hosts_plug_in, ended: None })
     }
 
     /// A child that has died is noticed when its reply is due.
-    pub(crate) fn send(&self, message: &impl Serialize) {
+    pub(crate) fn send(&mut self, message: &impl Serialize) {
+        if self.hosts_plug_in {
+            self.family.reset_peaks();
+        }
         let _ = protocol::send(self.socket.get_ref(), message);
+    }
+
+    /// The end of all that the child and its descendants have printed.
+    pub(crate) fn printed(&self) -> String {
+        self.tail.text()
     }
 
     /// Waits for the metrics that end the child's current step.
     pub(crate) fn step(&mut self, limit: Duration) -> Result<Metrics, Stop> {
+        match self.reply(limit)? {
+            Reply::Done(metrics) | Reply::Estimated(metrics) => Ok(metrics),
+            _ => Err(Stop::Crashed("it replied out of turn".into())),
+        }
+    }
+
+    /// Waits for anything but a heartbeat, and holds the child to its limits meanwhile.
+    pub(crate) fn reply(&mut self, limit: Duration) -> Result<Reply, Stop> {
         let started = Instant::now();
         let mut latest = Metrics::new();
         loop {
             let Some(line) = self.line(started, limit)? else { return Err(Stop::Timeout(latest)) };
             match serde_json::from_slice(&line) {
-                Ok(Reply::Heartbeat(metrics)) => latest = self.within_cap(metrics)?,
-                Ok(Reply::Done(metrics) | Reply::Estimated(metrics)) => return self.within_cap(metrics),
-                Ok(Reply::Declined(reason)) => return Err(Stop::Declined(reason)),
-                Ok(Reply::BadInput(cause)) => return Err(Stop::Error(Error::Input(cause))),
-                Ok(Reply::Failed(cause)) => return Err(Stop::Error(Error::Failed(cause))),
+                Ok(Reply::Heartbeat(metrics)) => latest = self.within_cap(metrics, &latest)?,
+                Ok(Reply::Done(metrics)) => return self.within_cap(metrics, &latest).map(Reply::Done),
+                Ok(Reply::Halted(halt)) => return Err(self.stop_for(halt)),
+                Ok(other) => return Ok(other),
                 Err(error) => return Err(Stop::Crashed(format!("its reply cannot be read: {error}"))),
             }
             // The child's own clock decides, so that a suspended runner does not time out a child that has finished.
@@ -123,36 +149,64 @@ impl Process {
         }
     }
 
-    fn within_cap(&self, metrics: Metrics) -> Result<Metrics, Stop> {
-        match metrics.get(PEAK_MEMORY) {
-            Some(&peak) if peak as u64 > self.memory_cap => {
-                Err(Stop::OutOfMemory(format!("resident memory passed the cap of {}", ByteSize(self.memory_cap))))
-            }
-            _ => Ok(metrics),
+    /// For a plug-in, puts its peak so far in place of the child's. `earlier` is of the same step.
+    fn within_cap(&mut self, mut metrics: Metrics, earlier: &Metrics) -> Result<Metrics, Stop> {
+        let own = metrics.get(PEAK_MEMORY).copied();
+        if self.hosts_plug_in {
+            let now = self.family.resident_bytes(self.id(), self.memory_cap).map(|bytes| bytes as f64);
+            let peak = now.into_iter().chain(earlier.get(PEAK_MEMORY).copied()).reduce(f64::max);
+            metrics.remove(PEAK_MEMORY);
+            metrics.extend(peak.map(|peak| (PEAK_MEMORY.into(), peak)));
+        }
+        if own.iter().chain(metrics.get(PEAK_MEMORY)).any(|&peak| peak as u64 > self.memory_cap) {
+            return Err(Stop::OutOfMemory(format!("resident memory passed the cap of {}", ByteSize(self.memory_cap))));
+        }
+        Ok(metrics)
+    }
+
+    fn stop_for(&self, halt: Halt) -> Stop {
+        match halt {
+            Halt::Declined(reason) => Stop::Declined(reason),
+            Halt::Missing(reason) => Stop::Missing(reason),
+            Halt::Ended(how) => Stop::Crashed(self.with_last_words(how)),
+            Halt::Breach(fault) => Stop::Crashed(fault),
+            Halt::BadInput(cause) => Stop::Error(Error::Input(cause)),
+            Halt::Failed(cause) => Stop::Error(Error::Failed(cause)),
+        }
+    }
+
+    /// The last line of a panic or a traceback names its cause.
+    fn with_last_words(&self, how: String) -> String {
+        match self.printed().lines().next_back() {
+            Some(last) => format!("{how}: {}", last.trim()),
+            None => how,
         }
     }
 
     fn cause_of_death(&mut self) -> Stop {
         let status = self.end();
-        let tail = self.tail.recv_timeout(GRACE).unwrap_or_default();
-        match status.and_then(|status| status.signal()).and_then(|signal| Signal::try_from(signal).ok()) {
-            Some(Signal::SIGABRT) if tail.contains("memory allocation of") => Stop::OutOfMemory(tail),
-            Some(Signal::SIGXFSZ) => {
+        let printed = self.printed();
+        let refusal = printed.lines().rfind(|line| line.contains("memory allocation of"));
+        match (status.and_then(|status| Signal::try_from(status.signal()?).ok()), refusal) {
+            (Some(Signal::SIGABRT), Some(refusal)) => Stop::OutOfMemory(refusal.into()),
+            (Some(Signal::SIGXFSZ), _) => {
                 Stop::Error(Error::Failed("cannot write a scratch file: it passed the limit on file sizes".into()))
             }
-            _ => {
-                let status = status.map_or("it ended".into(), |status| status.to_string());
-                Stop::Crashed(if tail.is_empty() { status } else { format!("{status}: {tail}") })
-            }
+            _ => Stop::Crashed(self.with_last_words(status.map_or("it ended".into(), |status| status.to_string()))),
         }
+    }
+
+    fn id(&self) -> Pid {
+        Pid::from_raw(self.child.id() as i32)
     }
 
     /// The group is killed before the child is reaped, while its id cannot yet be another's. A child that is already
     /// exiting keeps its own status.
     fn end(&mut self) -> Option<ExitStatus> {
         if self.ended.is_none() {
-            let _ = killpg(Pid::from_raw(self.child.id() as i32), Signal::SIGKILL);
+            let _ = killpg(self.id(), Signal::SIGKILL);
             self.ended = self.child.wait().ok();
+            self.family.end();
         }
         self.ended
     }
@@ -162,14 +216,4 @@ impl Drop for Process {
     fn drop(&mut self) {
         self.end();
     }
-}
-
-fn tail_of(mut output: PipeReader) -> String {
-    let (mut tail, mut chunk) = (Vec::new(), [0; 8192]);
-    while let Ok(length @ 1..) = output.read(&mut chunk) {
-        tail.extend_from_slice(&chunk[..length]);
-        tail.drain(..tail.len().saturating_sub(TAIL_BYTES));
-    }
-    let text = String::from_utf8_lossy(&tail);
-    Vec::from_iter(text.trim().lines().filter(|line| !line.contains("RUST_BACKTRACE"))).join("\n")
 }

@@ -8,7 +8,7 @@ use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
 
 const BETWEEN_LINES: Duration = Duration::from_secs(15);
 
-fn tell(line: impl Display) {
+pub(crate) fn tell(line: impl Display) {
     let _ = writeln!(io::stderr(), "{line}");
 }
 
@@ -19,14 +19,16 @@ pub(crate) fn warn(text: impl Display) {
 pub(crate) struct Progress {
     bar: ProgressBar,
     last_line: Instant,
+    unit: &'static str,
 }
 
 impl Progress {
-    pub(crate) fn new(points: usize) -> Self {
+    /// `unit` is what it counts, in the plural.
+    pub(crate) fn new(points: usize, unit: &'static str) -> Self {
         let style = ProgressStyle::with_template("{bar:24} {pos}/{len} {elapsed}{prefix}  {wide_msg}");
         let bar = ProgressBar::new(points as u64).with_style(style.expect("the template is valid"));
         bar.enable_steady_tick(Duration::from_secs(1));
-        Self { bar: bar.with_finish(ProgressFinish::AndClear), last_line: Instant::now() }
+        Self { bar: bar.with_finish(ProgressFinish::AndClear), last_line: Instant::now(), unit }
     }
 
     /// Points differ so much in length that the mean of all so far predicts better than the latest do.
@@ -35,7 +37,7 @@ impl Progress {
         let left = (done > 0).then(|| self.bar.elapsed().mul_f64(all.saturating_sub(done) as f64 / done as f64));
         let left = left.map(|left| format!(", about {} left", HumanDuration(left))).unwrap_or_default();
         if self.bar.is_hidden() && self.last_line.elapsed() >= BETWEEN_LINES {
-            tell(format_args!("{done} of {all} points{left}; now {point}"));
+            tell(format_args!("{done} of {all} {}{left}; now {point}", self.unit));
             self.last_line = Instant::now();
         }
         self.bar.set_prefix(left);

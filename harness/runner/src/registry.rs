@@ -1,10 +1,12 @@
 //! The workloads and algorithms that a program knows by name.
 
 use std::any::Any;
+use std::path::Path;
+use std::sync::Arc;
 
 use skyproof_core::{Algorithm, Error, Param, Problem, Result, Workload};
-use skyproof_oracle::Oracle;
 
+use crate::plug_in::{PlugIn, Posed};
 use crate::source::Source;
 
 /// Whose an algorithm is, which decides how its results count.
@@ -30,16 +32,25 @@ pub struct AlgorithmInfo {
     pub params: Vec<Param>,
     /// Chooses its colour and marker in plots: its place among the algorithms of its problem.
     pub style: usize,
+    pub(crate) plug_in: Option<&'static PlugIn>,
 }
 
-/// A `Box<dyn Algorithm<P>>`.
-type Erased = Box<dyn Any + Send + Sync>;
+impl AlgorithmInfo {
+    /// Whether it is an outside program.
+    #[doc(hidden)]
+    pub fn is_plug_in(&self) -> bool {
+        self.plug_in.is_some()
+    }
+}
+
+/// A `Box<dyn Algorithm<P>>`, or nothing for a plug-in.
+type Erased = Arc<dyn Any + Send + Sync>;
 
 /// Workloads and algorithms by name.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Registry {
     algorithms: Vec<(AlgorithmInfo, Erased)>,
-    workloads: Vec<(&'static str, Box<dyn Source>)>,
+    workloads: Vec<(&'static str, Arc<dyn Source>)>,
     /// How many of the algorithms and of the workloads are skyproof's own.
     built_in: (usize, usize),
 }
@@ -58,18 +69,39 @@ impl Registry {
     ) {
         assert!(self.algorithms_of(P::NAME).all(|known| known.name != name), "`{name}` is registered twice");
         let style = self.algorithms_of(P::NAME).count();
-        let info =
-            AlgorithmInfo { name, problem: P::NAME, kind, description, params: algorithm.params().into(), style };
-        self.algorithms.push((info, Box::new(Box::new(algorithm) as Box<dyn Algorithm<P>>)));
+        let params = algorithm.params().into();
+        let info = AlgorithmInfo { name, problem: P::NAME, kind, description, params, style, plug_in: None };
+        self.algorithms.push((info, Arc::new(Box::new(algorithm) as Box<dyn Algorithm<P>>)));
+    }
+
+    /// Enters the plug-in that a file describes, for each of its problems, and gives its name.
+    #[doc(hidden)]
+    pub fn plug_in(&mut self, path: &Path) -> Result<&'static str> {
+        let plug_in = PlugIn::load(path)?;
+        let (name, description) = (&*plug_in.file.name, &*plug_in.file.description);
+        for problem in &plug_in.file.problems {
+            let namesake = self.algorithms_of(problem).find(|known| known.name == name).map(|known| known.plug_in);
+            if let Some(namesake) = namesake {
+                if namesake.is_some_and(|known| known.path == plug_in.path) {
+                    continue;
+                }
+                let complaint = format!("another {problem} algorithm is called `{name}`; give this one another `name`");
+                return Err(Error::Input(complaint).at(path.display()));
+            }
+            let (kind, params, style) = (Kind::Published, plug_in.params.clone(), self.algorithms_of(problem).count());
+            let info = AlgorithmInfo { name, problem, kind, description, params, style, plug_in: Some(plug_in) };
+            self.algorithms.push((info, Arc::new(())));
+        }
+        Ok(name)
     }
 
     /// Enters a workload, for experiment files to name.
     ///
     /// # Panics
     /// If there already is a workload of that name.
-    pub fn workload<P: Oracle>(&mut self, name: &'static str, workload: impl Workload<P> + 'static) {
+    pub fn workload<P: Posed>(&mut self, name: &'static str, workload: impl Workload<P> + 'static) {
         assert!(self.workloads.iter().all(|(known, _)| *known != name), "`{name}` is registered twice");
-        self.workloads.push((name, Box::new(Box::new(workload) as Box<dyn Workload<P>>)));
+        self.workloads.push((name, Arc::new(Box::new(workload) as Box<dyn Workload<P>>)));
     }
 
     /// All algorithms, bounds included, in the order of registration.
@@ -96,10 +128,13 @@ impl Registry {
         self.built_in = (self.algorithms.len(), self.workloads.len());
     }
 
-    pub(crate) fn is_built_in(&self, workload: &str, algorithm: &AlgorithmInfo) -> bool {
+    pub(crate) fn has_built_in(&self, algorithm: &AlgorithmInfo) -> bool {
         let mut algorithms = self.algorithms().take(self.built_in.0);
         algorithms.any(|info| (info.problem, info.name) == (algorithm.problem, algorithm.name))
-            && self.workloads().take(self.built_in.1).any(|(name, _)| name == workload)
+    }
+
+    pub(crate) fn has_built_in_workload(&self, workload: &str) -> bool {
+        self.workloads().take(self.built_in.1).any(|(name, _)| name == workload)
     }
 
     pub(crate) fn source(&self, workload: &str) -> Result<&dyn Source> {
@@ -111,7 +146,13 @@ impl Registry {
         self.algorithms().filter(move |info| info.problem == problem)
     }
 
-    pub(crate) fn implementations<P: Problem>(&self) -> impl Iterator<Item = (&AlgorithmInfo, &dyn Algorithm<P>)> {
+    /// Unlike [`Self::find`], it knows the bounds too.
+    pub(crate) fn implementation<P: Problem>(&self, name: &str) -> Result<&dyn Algorithm<P>> {
+        let found = self.implementations::<P>().find(|(info, _)| info.name == name);
+        found.map(|(_, algorithm)| algorithm).ok_or_else(|| Error::Failed(format!("the child lacks `{name}`")))
+    }
+
+    fn implementations<P: Problem>(&self) -> impl Iterator<Item = (&AlgorithmInfo, &dyn Algorithm<P>)> {
         let all = self.algorithms.iter();
         all.filter_map(|(info, erased)| Some((info, &**erased.downcast_ref::<Box<dyn Algorithm<P>>>()?)))
     }

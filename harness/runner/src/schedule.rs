@@ -7,14 +7,21 @@ use crate::source::Source;
 use crate::{AlgorithmInfo, HARNESS_PARAMS, Registry};
 
 /// How a command wants its experiments run. Each name must mean something to one experiment at least.
-#[derive(Default)]
 pub struct Selection {
     pub scale: Scale,
+    /// Each point is measured with the seeds from 1 to this.
+    pub seeds: u64,
     pub overrides: Vec<Override>,
     /// Measure only these series or algorithms; all if empty.
     pub only: Vec<String>,
     /// Further algorithms, as series that no verdict counts.
     pub with: Vec<String>,
+}
+
+impl Default for Selection {
+    fn default() -> Self {
+        Self { scale: Scale::default(), seeds: 1, overrides: Vec::new(), only: Vec::new(), with: Vec::new() }
+    }
 }
 
 /// An experiment in which every name and value is known to be good.
@@ -39,6 +46,10 @@ impl Schedule<'_> {
     pub fn id(&self) -> &str {
         &self.plan.experiment.id
     }
+
+    pub(crate) fn seeds(&self) -> u64 {
+        self.plan.experiment.run.as_ref().map_or(1, |run| run.seeds)
+    }
 }
 
 /// The parameters that an experiment may set, under the names of those that declare them.
@@ -59,7 +70,9 @@ pub fn settable<'a>(registry: &'a Registry, experiment: &Experiment) -> Result<V
 fn algorithm_for<'a>(registry: &'a Registry, source: &dyn Source, name: &str) -> Result<&'a AlgorithmInfo> {
     let problem = source.problem();
     registry.algorithms_of(problem).find(|info| info.name == name).ok_or_else(|| {
-        Error::unknown(&format!("{problem} algorithm"), name, registry.algorithms_of(problem).map(|info| info.name))
+        let known = registry.algorithms_of(problem).map(|info| info.name);
+        let unknown = Error::unknown(&format!("{problem} algorithm"), name, known);
+        Error::Input(format!("{unknown} (a plug-in needs --with FILE.toml)"))
     })
 }
 
@@ -75,14 +88,20 @@ impl Selection {
         for mut experiment in experiments {
             let id = experiment.id.clone();
             let source = registry.source(&experiment.workload).map_err(|error| error.at(&id))?;
-            let entrants = self.with.iter().filter(|name| algorithm_for(registry, source, name).is_ok());
-            entrants.for_each(|name| experiment.add_series(name));
+            for entrant in self.with.iter().filter_map(|name| algorithm_for(registry, source, name).ok()) {
+                // A file that names a plug-in has given it its series, and `--with` only says where it is.
+                if !(entrant.is_plug_in() && experiment.series.iter().any(|it| it.algorithm() == entrant.name)) {
+                    experiment.add_series(entrant.name);
+                }
+            }
 
             let owners = settable(registry, &experiment).map_err(|error| error.at(&id))?;
             let known = Vec::from_iter(owners.iter().flat_map(|(_, params)| *params).map(Param::name));
             require_known("parameter", experiment.param_names(), &known).map_err(|error| error.at(&id))?;
             let applies = |each: &&Override| each.param().is_none_or(|key| known.contains(&key));
-            let plan = experiment.plan(self.scale, &Vec::from_iter(self.overrides.iter().filter(applies).cloned()))?;
+            let overrides = Vec::from_iter(self.overrides.iter().filter(applies).cloned());
+            let mut plan = experiment.plan(self.scale, &overrides)?;
+            plan.experiment.run.iter_mut().for_each(|run| run.seeds = self.seeds);
             let tasks = plan.cells.iter().map(|cell| self.task(registry, source, &plan.experiment, cell));
             let tasks = tasks.collect::<Result<_>>().map_err(|error| error.at(&id))?;
             schedules.push(Schedule { plan, source, tasks });
@@ -93,6 +112,11 @@ impl Selection {
         require_known("parameter", set, &keys).map_err(|error| error.at("--set"))?;
         let fits = |info: &&AlgorithmInfo| schedules.iter().any(|each| each.source.problem() == info.problem);
         let algorithms = Vec::from_iter(registry.algorithms().filter(fits).map(|info| info.name));
+        let is_misplaced =
+            |info: &&AlgorithmInfo| self.with.iter().any(|name| name == info.name) && !algorithms.contains(&info.name);
+        if let Some(AlgorithmInfo { name, problem, .. }) = registry.algorithms().find(is_misplaced) {
+            return Err(Error::Input(format!("--with: `{name}` is for the problem `{problem}`, which is not posed")));
+        }
         require_known("algorithm", self.with.iter().map(String::as_str), &algorithms)
             .map_err(|error| error.at("--with"))?;
         let cells = schedules.iter().flat_map(|schedule| &schedule.plan.cells);
@@ -103,7 +127,7 @@ impl Selection {
         Ok(schedules)
     }
 
-    fn task<'a>(
+    pub(crate) fn task<'a>(
         &self,
         registry: &'a Registry,
         source: &dyn Source,

@@ -3,12 +3,13 @@
 use std::path::Path;
 
 use skyproof_core::{DataInfo, Env, Param, Result, Workload};
-use skyproof_oracle::Oracle;
 
 use crate::Registry;
 use crate::child::{self, Link};
 use crate::judge::{DataSet, Judge};
-use crate::protocol::Job;
+use crate::plug_in::Posed;
+use crate::protocol::{Halt, Job, Order};
+use crate::replay::{self, Replayed, Scene};
 
 pub(crate) trait Source: Send + Sync {
     fn problem(&self) -> &'static str;
@@ -17,10 +18,11 @@ pub(crate) trait Source: Send + Sync {
     /// Makes the runner's own copy of the data. The oracle's answers on it are kept in the folder `truths`.
     fn judge(&self, env: &mut Env, truths: &Path) -> Result<Box<dyn Judge + '_>>;
     /// The child's side.
-    fn serve(&self, registry: &Registry, job: &Job, link: &Link) -> Result<()>;
+    fn serve(&self, registry: &Registry, order: &Order, job: &Job, link: &Link) -> std::result::Result<(), Halt>;
+    fn replay(&self, scene: &Scene) -> Result<Replayed>;
 }
 
-impl<P: Oracle> Source for Box<dyn Workload<P>> {
+impl<P: Posed> Source for Box<dyn Workload<P>> {
     fn problem(&self) -> &'static str {
         P::NAME
     }
@@ -37,7 +39,11 @@ impl<P: Oracle> Source for Box<dyn Workload<P>> {
         Ok(Box::new(DataSet::make(&**self, env, truths)?))
     }
 
-    fn serve(&self, registry: &Registry, job: &Job, link: &Link) -> Result<()> {
-        child::serve_build(&**self, registry, job, link)
+    fn serve(&self, registry: &Registry, order: &Order, job: &Job, link: &Link) -> std::result::Result<(), Halt> {
+        child::serve_build(&**self, registry, order, job, link)
+    }
+
+    fn replay(&self, scene: &Scene) -> Result<Replayed> {
+        replay::replay(&**self, scene)
     }
 }

@@ -2,23 +2,44 @@
 //!
 //! Each measurement goes into a journal as soon as it is made. The files of results are only ever replaced whole.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{ErrorKind, Write};
 use std::path::PathBuf;
 
 use skyproof_core::Result;
 use skyproof_core::storage::Error as FileError;
-use skyproof_format::{OutDir, Outcome, Record};
+use skyproof_format::{OutDir, Outcome, Record, Role};
 
+use crate::Registry;
 use crate::cache::{self, SCRATCH, SHARED, TRUTHS};
 use crate::progress::warn;
 
 const JOURNAL: &str = "journal.jsonl";
+/// Where the file of each plug-in lies. Records name no path, so `replay` looks here.
+const PLUG_INS: &str = "plug-ins.json";
+
+fn plug_in_files(out: &OutDir) -> BTreeMap<String, OsString> {
+    serde_json::from_slice(&fs::read(out.private_dir().join(PLUG_INS)).unwrap_or_default()).unwrap_or_default()
+}
+
+pub(crate) fn plug_in_file(out: &OutDir, name: &str) -> Option<PathBuf> {
+    plug_in_files(out).remove(name).map(PathBuf::from)
+}
+
+pub(crate) fn note_plug_ins(out: &OutDir, registry: &Registry) -> Result<()> {
+    let mut files = plug_in_files(out);
+    files.extend(registry.algorithms().filter_map(|info| Some((info.name.into(), info.plug_in?.path.clone().into()))));
+    if files.is_empty() {
+        return Ok(());
+    }
+    OutDir::write(&out.private_dir().join(PLUG_INS), &serde_json::to_vec(&files).expect("they are plain data"))
+}
 
 pub(crate) struct Measurements {
     by_key: HashMap<String, Record>,
-    /// With `--force`, the keys from before this run that it has not yet measured again.
+    /// The keys from before this run that it is to measure again, and has not yet.
     doubted: HashSet<String>,
 }
 
@@ -38,8 +59,10 @@ impl Measurements {
         // A line that a kill or a full disk cut short is measured again.
         records.extend(lines.split(|&byte| byte == b'\n').filter_map(|line| Record::from_line(line).ok()));
 
-        let by_key = HashMap::from_iter(records.into_iter().map(|record| (record.key.clone(), record)));
-        let doubted = by_key.keys().filter(|_| force).cloned().collect();
+        let by_key = HashMap::<_, _>::from_iter(records.into_iter().map(|record| (record.key.clone(), record)));
+        // A plug-in may have crashed for want of a library, which is none of its own files.
+        let is_doubted = |record: &&Record| force || (record.role, record.outcome) == (Role::PlugIn, Outcome::Crashed);
+        let doubted = by_key.values().filter(is_doubted).map(|record| record.key.clone()).collect();
         Ok(Self { by_key, doubted })
     }
 

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use skyproof_core::Metrics;
 
+use crate::AlgorithmInfo;
 use crate::memory::PEAK_MEMORY;
 
 /// Applies `combine` to each name and the values that it has among `all`.
@@ -40,7 +41,16 @@ pub(crate) fn of_copies(copies: &[Metrics]) -> Metrics {
 }
 
 /// The mean over `queries` queries. If `measured` holds fewer, it is a lower bound.
-pub(crate) fn of_queries(measured: &[Metrics], queries: usize) -> Metrics {
+pub(crate) fn of_queries(algorithm: &AlgorithmInfo, measured: &[Metrics], queries: usize) -> Metrics {
+    let mut mean = mean(measured, queries);
+    if algorithm.is_plug_in() {
+        // What a plug-in leaves out is unknown, not zero.
+        mean.retain(|name, _| is_optional(name) || measured.iter().all(|metrics| metrics.contains_key(name)));
+    }
+    mean
+}
+
+fn mean(measured: &[Metrics], queries: usize) -> Metrics {
     by_name(measured, |name, values| match name {
         PEAK_MEMORY => largest(values),
         _ if is_optional(name) => (measured.len() == queries).then(|| total(&values) / values.len() as f64),
@@ -48,12 +58,17 @@ pub(crate) fn of_queries(measured: &[Metrics], queries: usize) -> Metrics {
     })
 }
 
-/// The median of each metric over an odd number of repeats.
+/// The median of each metric over the repeats. Of two in the middle it takes the greater, so it is a sample.
 pub(crate) fn of_repeats(repeats: &[Metrics]) -> Metrics {
     by_name(repeats, |_, mut values| {
         values.sort_by(f64::total_cmp);
         Some(values[values.len() / 2])
     })
+}
+
+/// A fault, with the place of its query if a point has several.
+pub(crate) fn in_query(place: usize, queries: usize, fault: &str) -> String {
+    if queries > 1 { format!("query {}: {fault}", place + 1) } else { fault.into() }
 }
 
 pub(crate) fn prefixed(prefix: &str, metrics: Metrics) -> Metrics {
@@ -77,8 +92,8 @@ mod tests {
     #[test]
     fn an_absent_counter_is_zero_but_an_absent_mark_is_not() {
         let measured = [metrics(&[("tests", 8.0), ("mark.first.seconds", 1.0)]), Metrics::new()];
-        assert_eq!(of_queries(&measured, 2), metrics(&[("tests", 4.0), ("mark.first.seconds", 1.0)]));
-        assert_eq!(of_queries(&measured, 4), metrics(&[("tests", 2.0)]));
+        assert_eq!(mean(&measured, 2), metrics(&[("tests", 4.0), ("mark.first.seconds", 1.0)]));
+        assert_eq!(mean(&measured, 4), metrics(&[("tests", 2.0)]));
     }
 
     #[test]

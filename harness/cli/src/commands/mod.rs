@@ -1,6 +1,7 @@
 //! One module for each command. The doc comment of its `Args` is its help.
 
 mod aggregate;
+mod check;
 mod compare;
 mod cube;
 mod data;
@@ -8,6 +9,7 @@ mod generate;
 mod index;
 mod join;
 mod list;
+mod replay;
 mod report;
 mod reproduce;
 mod show;
@@ -21,6 +23,8 @@ use crate::Registry;
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
     Reproduce(reproduce::Args),
+    Check(check::Args),
+    Replay(replay::Args),
     List(list::Args),
     Show(show::Args),
     Report(report::Args),
@@ -41,6 +45,8 @@ impl Command {
     pub(crate) fn run(self, registry: &Registry) -> Result<()> {
         match self {
             Self::Reproduce(args) => reproduce::run(args, registry),
+            Self::Check(args) => check::run(args, registry),
+            Self::Replay(args) => replay::run(args, registry),
             Self::List(args) => list::run(args, registry),
             Self::Show(args) => show::run(args, registry),
             Self::Report(args) => report::run(args),

@@ -11,7 +11,7 @@ use skyproof_runner::{Build, Options, Schedule, Selection, Tally};
 use super::report;
 use crate::{Registry, catalog, dry_run, output};
 
-const BUILD: Build =
+pub(super) const BUILD: Build =
     Build { commit: env!("SKYPROOF_COMMIT"), code: env!("SKYPROOF_CODE"), compiler: env!("SKYPROOF_COMPILER") };
 
 /// Run experiments: measure, check every answer, draw the figures and judge the claims
@@ -20,7 +20,8 @@ const BUILD: Build =
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   skyproof reproduce all
-  skyproof reproduce moolap-4 --scale smoke --set power=1,2 --only baseline,sibs")]
+  skyproof reproduce moolap-4 --scale smoke --set power=1,2 --only baseline,sibs
+  skyproof reproduce classic-synthetic --with mine.toml --seeds 3")]
 pub(crate) struct Args {
     /// `all`, a paper, the id of an experiment, or an experiment file
     #[arg(required = true, value_name = "all|PAPER|ID|FILE.toml")]
@@ -37,9 +38,13 @@ pub(crate) struct Args {
     /// Measure only these series or algorithms
     #[arg(long, value_delimiter = ',', value_name = "A,B")]
     only: Vec<String>,
-    /// Enter a further algorithm wherever its problem is posed. No verdict counts it
-    #[arg(long, value_name = "ALGORITHM")]
+    /// Enter a further algorithm or a plug-in wherever its problem is posed. No verdict counts it, unless the
+    /// experiment's file names it
+    #[arg(long, value_name = "ALGORITHM|PLUGIN.toml")]
     with: Vec<String>,
+    /// Measure every point on N data sets, those of the seeds 1 to N
+    #[arg(long, default_value_t = 1, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=1000))]
+    seeds: u64,
     /// Measure again what the folder already holds
     #[arg(long)]
     force: bool,
@@ -55,6 +60,9 @@ pub(crate) struct Args {
     /// The most that the oracle's cached answers may take in the output folder
     #[arg(long, default_value = "1GiB", value_name = "SIZE")]
     cache_limit: ByteSize,
+    /// Skip the points that need more disk than this
+    #[arg(long, default_value = "20GB", value_name = "SIZE")]
+    disk_limit: ByteSize,
     /// Short for --set read_ahead=on|off
     #[arg(long, value_parser = ["on", "off"])]
     read_ahead: Option<String>,
@@ -79,10 +87,14 @@ pub(crate) fn run(args: Args, registry: &Registry) -> Result<()> {
     if args.offline || args.dry_run {
         go_offline()?;
     }
-    let Args { scale, set: mut overrides, only, with, scratch, force, .. } = args;
+    let Args { scale, set: mut overrides, only, mut with, seeds, scratch, force, .. } = args;
+    let registry = &mut registry.clone();
+    for entrant in with.iter_mut().filter(|entrant| catalog::is_file(entrant)) {
+        *entrant = registry.plug_in(entrant.as_ref())?.into();
+    }
     overrides.extend(args.read_ahead.map(|switch| Override::parse(&format!("read_ahead={switch}"))).transpose()?);
     let mut schedules =
-        Selection { scale, overrides, only, with }.schedule(registry, catalog::resolve(&args.experiments)?)?;
+        Selection { scale, seeds, overrides, only, with }.schedule(registry, catalog::resolve(&args.experiments)?)?;
     let shard = args.shard.map(|shard| {
         let split = Split::new(schedules.iter().map(Schedule::id), shard.count, scale);
         schedules.retain(|schedule| split.experiments[schedule.id()] == shard.index);
@@ -95,7 +107,8 @@ pub(crate) fn run(args: Args, registry: &Registry) -> Result<()> {
         Io::Buffered => IoMode::Buffered,
     };
     let (out, cache_limit, references) = (OutDir::new(args.out), args.cache_limit.0, references(args.estimate_from)?);
-    let options = Options { out, scratch, io, force, build: BUILD, shard, cache_limit, references };
+    let disk_limit = args.disk_limit.0;
+    let options = Options { out, scratch, io, force, build: BUILD, shard, cache_limit, disk_limit, references };
     if args.dry_run {
         return dry_run::print(&skyproof_runner::forecast(registry, &schedules, &options)?);
     }
@@ -124,11 +137,15 @@ fn go_offline() -> Result<()> {
 }
 
 fn conclude(tally: Tally, out: &OutDir) -> Result<()> {
-    let Tally { finished, outcomes, measured, wrong, mut errors } = tally;
+    let Tally { finished, outcomes, measured, wrong, first_fault, mut errors } = tally;
     if !finished.is_empty() {
         let counts = Vec::from_iter(outcomes.iter().map(|(outcome, count)| format!("{count} {outcome}")));
         output::tell(format_args!("Points: {}. Measured in this run: {measured}.", counts.join(", ")));
         errors.extend(report::write(out, |id| finished.contains(id)).err());
+    }
+    if let Some(record) = first_fault {
+        let replay = format!("skyproof replay {} {record}", out.root().display());
+        output::tell(format_args!("To run the first point that failed in the foreground: {replay}"));
     }
     errors.extend(wrong.into_iter().map(|fault| Error::Failed(format!("wrong answer in {fault}"))));
     // The last one settles the exit status.

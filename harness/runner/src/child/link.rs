@@ -12,13 +12,13 @@ use nix::unistd::getpid;
 use serde::Serialize;
 use skyproof_core::{Error, Metrics, Result};
 
+use super::Gauge;
+use crate::family::Family;
 use crate::memory::{self, PEAK_MEMORY};
-use crate::protocol::{self, Job, Reply, Request};
+use crate::protocol::{self, Order, Reply, Request};
 
 /// Also how far a lower bound may lag, and how long the cap on memory may be exceeded.
 const HEARTBEAT: Duration = Duration::from_millis(50);
-
-type Gauge = Box<dyn Fn() -> Metrics + Send>;
 
 struct Sender {
     socket: UnixStream,
@@ -48,22 +48,23 @@ fn with_peak(mut metrics: Metrics) -> Metrics {
 
 impl Link {
     /// The socket is standard input, so that an algorithm may print what it likes.
-    pub(super) fn open() -> Result<(Self, Job)> {
+    pub(super) fn open() -> Result<(Self, Order)> {
         Self::try_open().map_err(|error| Error::Input(format!("only `reproduce` can start this command: {error}")))
     }
 
-    fn try_open() -> io::Result<(Self, Job)> {
+    fn try_open() -> io::Result<(Self, Order)> {
         let socket = UnixStream::from(io::stdin().as_fd().try_clone_to_owned()?);
         let mut lines = BufReader::new(socket.try_clone()?).lines();
-        let job: Job = serde_json::from_str(&lines.next().transpose()?.unwrap_or_default())?;
+        let order: Order = serde_json::from_str(&lines.next().transpose()?.unwrap_or_default())?;
 
         let (forward, requests) = mpsc::channel();
-        let scratch = job.scratch.clone();
+        let (scratch, mut family) = (order.scratch.clone(), Family::begin());
         thread::spawn(move || {
             for request in lines.map_while(|line| serde_json::from_str(&line.ok()?).ok()) {
                 let _ = forward.send(request);
             }
             // The socket closes however the runner ends, by Ctrl-C or SIGKILL too.
+            family.end();
             let _ = fs::remove_dir_all(scratch);
             let _ = killpg(getpid(), Signal::SIGKILL);
             std::process::exit(1);
@@ -80,19 +81,19 @@ impl Link {
                 }
             }
         });
-        Ok((Self { sender, requests }, job))
+        Ok((Self { sender, requests }, order))
     }
 
     /// Sends what `gauge` reads until the next message.
-    pub(super) fn watch(&self, gauge: impl Fn() -> Metrics + Send + 'static) {
-        lock(&self.sender).gauge = Some(Box::new(gauge));
+    pub(crate) fn watch(&self, gauge: Gauge) {
+        lock(&self.sender).gauge = Some(gauge);
     }
 
     pub(super) fn done(&self, metrics: Metrics) {
         self.send(&Reply::Done(with_peak(metrics)));
     }
 
-    pub(super) fn send(&self, message: &impl Serialize) {
+    pub(crate) fn send(&self, message: &impl Serialize) {
         let mut sender = lock(&self.sender);
         sender.gauge = None;
         // If the runner has gone, the reading thread ends this process.

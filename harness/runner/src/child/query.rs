@@ -5,7 +5,7 @@ use std::{panic, thread};
 use skyproof_core::storage::seeks_in_turn;
 use skyproof_core::{Env, Error, Meter, Metrics, Prepared, Problem, Result, Sink};
 
-use super::link::Link;
+use super::Watch;
 use crate::settings::CONCURRENCY;
 use crate::summary;
 
@@ -19,14 +19,15 @@ pub(super) struct Timed<'a, P: Problem> {
     pub(super) results: Option<usize>,
 }
 
-type Answers<P> = Vec<Vec<<P as Problem>::Item>>;
+/// The answer of each concurrent copy.
+pub(crate) type Answers<P> = Vec<Vec<<P as Problem>::Item>>;
 
 impl<P: Problem> Timed<'_, P> {
     /// Each copy gets a fresh [`Env`] with the settings of `template`.
-    pub(super) fn run(&self, template: &Env, link: &Link) -> Result<(Metrics, Answers<P>)> {
+    pub(super) fn run(&self, template: &Env, watch: Watch) -> Result<(Metrics, Answers<P>)> {
         match template.params.count(&CONCURRENCY) {
-            1 => self.alone(template, link),
-            copies => self.at_once(copies, template, link),
+            1 => self.alone(template, watch),
+            copies => self.at_once(copies, template, watch),
         }
     }
 
@@ -39,20 +40,20 @@ impl<P: Problem> Timed<'_, P> {
         Ok(sink.into_items())
     }
 
-    fn alone(&self, template: &Env, link: &Link) -> Result<(Metrics, Answers<P>)> {
+    fn alone(&self, template: &Env, watch: Watch) -> Result<(Metrics, Answers<P>)> {
         let mut env = template.fresh();
         let meter = env.meter.clone();
-        link.watch(move || meter.snapshot());
+        watch(Box::new(move || meter.snapshot()));
         let items = self.answer(&mut env)?;
         Ok((env.meter.snapshot(), vec![items]))
     }
 
-    fn at_once(&self, copies: u64, template: &Env, link: &Link) -> Result<(Metrics, Answers<P>)> {
+    fn at_once(&self, copies: u64, template: &Env, watch: Watch) -> Result<(Metrics, Answers<P>)> {
         let mut envs = Vec::from_iter((0..copies).map(|_| template.fresh()));
         envs.iter().for_each(|env| env.disk.start_trace());
         let meters = Vec::from_iter(envs.iter().map(|env| env.meter.clone()));
         let gauge = move || summary::of_copies(&Vec::from_iter(meters.iter().map(Meter::snapshot)));
-        link.watch(gauge.clone());
+        watch(Box::new(gauge.clone()));
         let answers = thread::scope(|scope| {
             let mut running = Vec::new();
             for env in &mut envs {

@@ -7,16 +7,17 @@ use indicatif::HumanDuration;
 use skyproof_core::{Params, Value};
 use skyproof_format::{AnswerCheck, Outcome, Record};
 
-use super::SPENT_SECONDS;
 use super::identity::{Identifier, Item};
 use crate::Schedule;
-use crate::measure::{Conditions, repeats};
+use crate::measure::{Conditions, SPENT_SECONDS, repeats};
 use crate::store::Measurements;
 
 pub struct Forecast {
     pub points: Vec<PointForecast>,
     /// On the disk that is measured.
     pub free_bytes: u64,
+    /// The most that one point may need.
+    pub disk_limit: u64,
 }
 
 pub struct PointForecast {
@@ -34,6 +35,8 @@ pub enum Work {
     /// An earlier point of this run is the same measurement.
     Shared,
     NoRoom,
+    /// A plug-in that cannot run here.
+    NotInstalled,
     /// The seconds of an earlier measurement with the same parameters.
     AsBefore(f64),
     /// The seconds of the nearest earlier measurement, in proportion to the size of the data.
@@ -52,6 +55,10 @@ impl Work {
 
     pub fn is_due(self) -> bool {
         self == Self::Unknown || self.seconds().is_some()
+    }
+
+    pub(super) fn is_skipped(self) -> bool {
+        matches!(self, Self::NoRoom | Self::NotInstalled)
     }
 }
 
@@ -92,7 +99,7 @@ impl<'a, 'b> Forecaster<'a, 'b> {
         identifier: &'a mut Identifier<'b>,
         measurements: &'a Measurements,
         references: &'a [Record],
-        free_bytes: u64,
+        [free_bytes, disk_limit]: [u64; 2],
     ) -> Self {
         let mut earlier = Vec::from_iter(measurements.all());
         earlier.sort_by(|a, b| a.key.cmp(&b.key));
@@ -100,7 +107,7 @@ impl<'a, 'b> Forecaster<'a, 'b> {
         earlier.retain(|record| {
             matches!(record.outcome, Outcome::Ok | Outcome::Timeout) && record.check != AnswerCheck::Failed
         });
-        let forecast = Forecast { points: Vec::new(), free_bytes };
+        let forecast = Forecast { points: Vec::new(), free_bytes, disk_limit };
         Self { identifier, measurements, earlier, keys: HashSet::new(), builds: HashSet::new(), forecast }
     }
 
@@ -108,12 +115,14 @@ impl<'a, 'b> Forecaster<'a, 'b> {
         for item in items.iter().filter(|item| item.task.is_wanted) {
             let work = if self.measurements.trusted(&item.blank.key).is_some() {
                 Work::Done
-            } else if item.disk_bytes > self.forecast.free_bytes {
+            } else if item.missing().is_some() {
+                Work::NotInstalled
+            } else if item.disk_bytes > self.forecast.free_bytes.min(self.forecast.disk_limit) {
                 Work::NoRoom
             } else if !self.keys.insert(item.blank.key.clone()) {
                 Work::Shared
             } else {
-                self.estimate(schedule, conditions, item).unwrap_or(Work::Unknown)
+                self.estimate(schedule, &item.conditions(conditions), item).unwrap_or(Work::Unknown)
             };
             let (experiment, disk_bytes) = (schedule.id().into(), item.disk_bytes);
             self.forecast.points.push(PointForecast { experiment, place: item.place(), disk_bytes, work });
@@ -122,7 +131,7 @@ impl<'a, 'b> Forecaster<'a, 'b> {
 
     fn estimate(&mut self, schedule: &Schedule, conditions: &Conditions, item: &Item) -> Option<Work> {
         let task = item.task;
-        let build = format!("{} {} {}", schedule.id(), task.algorithm.name, task.build_params);
+        let build = format!("{} {} {} {}", schedule.id(), conditions.seed, task.algorithm.name, task.build_params);
         let starts_a_build = self.builds.insert(build);
         let is_alike = |record: &&Record| {
             record.algorithm == task.algorithm.name

@@ -3,7 +3,7 @@
 mod forecast;
 mod identity;
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
@@ -17,14 +17,10 @@ use self::forecast::Forecaster;
 pub use self::forecast::{Forecast, PointForecast, Work};
 use self::identity::{Identifier, Item};
 use crate::judge::Judge;
-use crate::measure::{Bench, Conditions};
+use crate::measure::{Bench, Conditions, SPENT_SECONDS};
 use crate::progress::{Progress, warn};
-use crate::store::{Measurements, Store};
+use crate::store::{Measurements, Store, note_plug_ins};
 use crate::{Build, Registry, Schedule, cache, machine};
-
-const SEED: u64 = 1;
-/// All that a point took: its repeats, their checks, and the data and the build if it was the first to need them.
-const SPENT_SECONDS: &str = "spent_seconds";
 
 pub struct Options {
     pub out: OutDir,
@@ -38,6 +34,8 @@ pub struct Options {
     pub shard: Option<(usize, Split)>,
     /// The bytes that the oracle's cached answers may take.
     pub cache_limit: u64,
+    /// A point that needs more bytes of disk is skipped.
+    pub disk_limit: u64,
     /// Folders whose records help to estimate the time.
     pub references: Vec<OutDir>,
 }
@@ -53,6 +51,8 @@ pub struct Tally {
     pub measured: usize,
     /// A line for each wrong answer.
     pub wrong: Vec<String>,
+    /// The name that `replay` knows the first point by that crashed or was answered wrongly.
+    pub first_fault: Option<String>,
     /// What stopped each of the other experiments.
     pub errors: Vec<Error>,
 }
@@ -82,8 +82,8 @@ pub fn run<T>(
     // An estimate is a courtesy, and no reason to stop a run.
     let references =
         if is_long { read_all(&options.references).inspect_err(|error| warn(error)) } else { Ok(Vec::new()) };
-    let forecast = survey.forecast(schedules, &store.held, &references.unwrap_or_default(), &scratch)?;
-    let missing = forecast.points.iter().filter(|point| point.work.is_due() || point.work == Work::NoRoom).count();
+    let forecast = survey.forecast(schedules, &store.held, &references.unwrap_or_default(), &scratch, options)?;
+    let missing = forecast.points.iter().filter(|point| point.work.is_due() || point.work.is_skipped()).count();
     if missing > 0 && is_long {
         warn(format_args!(
             "{missing} points at the papers' sizes can take hours; stop at any time, and the same command resumes\n\
@@ -92,8 +92,10 @@ pub fn run<T>(
         ));
     }
     write_manifest(options)?;
+    note_plug_ins(&options.out, registry)?;
 
-    let mut session = Session { options, store, progress: Progress::new(missing), tally: Tally::default() };
+    let progress = Progress::new(missing, "points");
+    let mut session = Session { options, store, progress, tally: Tally::default(), told_missing: HashSet::new() };
     for ((schedule, conditions), items) in schedules.iter().zip(&survey.conditions).zip(&survey.items) {
         if let Err(error) = session.complete(schedule, conditions, items) {
             session.tally.errors.push(error.at(schedule.id()));
@@ -110,7 +112,7 @@ pub fn forecast(registry: &Registry, schedules: &[Schedule], options: &Options) 
     let chosen = options.scratch.as_deref().unwrap_or(options.out.root());
     let disk = chosen.ancestors().find(|folder| folder.is_dir()).unwrap_or(".".as_ref());
     let mut survey = Survey::new(registry, schedules, options, [disk, disk], options.io.achieved_in(disk)?)?;
-    survey.forecast(schedules, &held, &read_all(&options.references)?, disk)
+    survey.forecast(schedules, &held, &read_all(&options.references)?, disk, options)
 }
 
 fn read_all(folders: &[OutDir]) -> Result<Vec<Record>> {
@@ -130,7 +132,7 @@ fn write_manifest(Options { out, build, shard, force, .. }: &Options) -> Result<
     out.write_manifest(&manifest)
 }
 
-/// The conditions and the items of each schedule.
+/// The conditions of each schedule at its first seed, and its items at all its seeds.
 struct Survey<'a> {
     identifier: Identifier<'a>,
     conditions: Vec<Conditions<'a>>,
@@ -149,7 +151,7 @@ impl<'a> Survey<'a> {
             workload: &plan.experiment.workload,
             scale: plan.scale,
             limits: plan.limits,
-            seed: SEED,
+            seed: 1,
             direct_io: io == IoMode::Direct,
             scratch,
             shared,
@@ -168,8 +170,10 @@ impl<'a> Survey<'a> {
         held: &Measurements,
         references: &[Record],
         disk: &Path,
+        options: &Options,
     ) -> Result<Forecast> {
-        let mut forecaster = Forecaster::new(&mut self.identifier, held, references, file_system(disk)?.free_bytes);
+        let room = [file_system(disk)?.free_bytes, options.disk_limit];
+        let mut forecaster = Forecaster::new(&mut self.identifier, held, references, room);
         for ((schedule, conditions), items) in schedules.iter().zip(&self.conditions).zip(&self.items) {
             forecaster.add(schedule, conditions, items);
         }
@@ -182,6 +186,8 @@ struct Session<'a> {
     store: Store,
     progress: Progress,
     tally: Tally,
+    /// The plug-ins that the user has been told are not installed.
+    told_missing: HashSet<&'static str>,
 }
 
 /// In the order in which each group first appears.
@@ -199,6 +205,16 @@ fn grouped<'a, 'b, Key: PartialEq>(
     groups
 }
 
+/// As real data and users' files have.
+fn has_the_same_rows_for_all_seeds<'a>(records: impl Iterator<Item = &'a Record>) -> bool {
+    let mut by_seed = BTreeMap::<u64, HashSet<&str>>::new();
+    for record in records.filter(|record| !record.provenance.data.is_empty()) {
+        by_seed.entry(record.seed).or_default().insert(&record.provenance.data);
+    }
+    let checksums = Vec::from_iter(by_seed.into_values());
+    checksums.len() > 1 && checksums.windows(2).all(|pair| pair[0] == pair[1])
+}
+
 impl Session<'_> {
     fn complete(&mut self, schedule: &Schedule, conditions: &Conditions, items: &[Item]) -> Result<()> {
         // Earlier results that this run will not carry over stay until it has all that replaces them.
@@ -208,7 +224,7 @@ impl Session<'_> {
         let mut skipped = HashMap::new();
 
         for on_data in grouped(items.iter().filter(|item| item.task.is_wanted), |item| &item.data_key) {
-            let mut judge = None;
+            let (conditions, mut judge) = (&on_data[0].conditions(conditions), None);
             for on_build in grouped(on_data, |item| (item.task.algorithm.name, &item.task.build_params)) {
                 let (mut bench, measured_before) = (Bench::new(conditions), self.tally.measured);
                 for item in on_build {
@@ -216,7 +232,10 @@ impl Session<'_> {
                         continue;
                     }
                     self.progress.begin(item.to_string());
-                    if let Some(reason) = self.reason_to_skip(item, items, conditions)? {
+                    if let Some(reason) = item.missing() {
+                        self.tell_missing(item, reason);
+                        skipped.insert(item.blank.key.as_str(), reason.into());
+                    } else if let Some(reason) = self.reason_to_skip(item, items, conditions)? {
                         self.progress.warn(format_args!("{item}: skipped: {reason}"));
                         skipped.insert(item.blank.key.as_str(), reason);
                     } else {
@@ -230,7 +249,10 @@ impl Session<'_> {
                                 )
                             }
                         };
-                        self.measure(item, &mut bench, &mut **judge, started)?;
+                        if let Some(reason) = self.measure(item, &mut bench, &mut **judge, started)? {
+                            self.tell_missing(item, &reason);
+                            skipped.insert(item.blank.key.as_str(), reason);
+                        }
                     }
                     self.progress.end();
                 }
@@ -241,7 +263,15 @@ impl Session<'_> {
             cache::trim(self.store.truths(), self.options.cache_limit)?;
         }
 
-        for (item, record) in self.publish(schedule, items, &skipped)? {
+        let published = self.publish(schedule, items, &skipped)?;
+        if has_the_same_rows_for_all_seeds(published.iter().map(|(_, record)| record)) {
+            let effect = "so the seeds vary only what else is drawn: queries, distances and an algorithm's own choices";
+            self.progress.warn(format_args!("{}: every seed has the same rows, {effect}", schedule.id()));
+        }
+        for ((item, record), number) in published.into_iter().zip(1..) {
+            if item.task.is_wanted && (record.check == AnswerCheck::Failed || record.outcome == Outcome::Crashed) {
+                self.tally.first_fault.get_or_insert_with(|| format!("{}:{number}", schedule.id()));
+            }
             *self.tally.outcomes.entry(record.outcome.to_string()).or_default() += 1;
             if item.task.is_wanted && record.check == AnswerCheck::Failed {
                 self.tally.wrong.push(format!("{item}: {}", record.reason));
@@ -254,25 +284,46 @@ impl Session<'_> {
     fn reason_to_skip(&self, item: &Item, items: &[Item], conditions: &Conditions) -> Result<Option<String>> {
         let timed_out =
             |other: &Item| self.store.held.trusted(&other.blank.key).is_some_and(|it| it.outcome == Outcome::Timeout);
-        if let Some(easier) =
-            items.iter().find(|other| item.task.cell.is_harder_than(&other.task.cell) && timed_out(other))
+        let mut of_seed = items.iter().filter(|other| other.blank.seed == item.blank.seed);
+        if let Some(easier) = of_seed.find(|other| item.task.cell.is_harder_than(&other.task.cell) && timed_out(other))
         {
             return Ok(Some(format!("it timed out at an easier point, {}", easier.task.cell.point)));
         }
         let (needed, free) = (item.disk_bytes, file_system(conditions.scratch)?.free_bytes);
-        Ok((needed > free).then(|| format!("it needs {} of disk, and {} is free", ByteSize(needed), ByteSize(free))))
+        let room = match self.options.disk_limit {
+            _ if needed > free => format!("{} is free", ByteSize(free)),
+            limit if needed > limit => format!("--disk-limit is {}", ByteSize(limit)),
+            _ => return Ok(None),
+        };
+        Ok(Some(format!("it needs {} of disk, and {room}", ByteSize(needed))))
     }
 
-    fn measure(&mut self, item: &Item, bench: &mut Bench, judge: &mut dyn Judge, started: Instant) -> Result<()> {
+    fn tell_missing(&mut self, item: &Item, reason: &str) {
+        if self.told_missing.insert(item.task.algorithm.name) {
+            self.progress.warn(format_args!("{}: skipped: {reason}", item.task.algorithm.name));
+        }
+    }
+
+    /// Gives the reason if a plug-in turns out not to be installed. That is no measurement, so the next run tries again.
+    fn measure(
+        &mut self,
+        item: &Item,
+        bench: &mut Bench,
+        judge: &mut dyn Judge,
+        started: Instant,
+    ) -> Result<Option<String>> {
         let mut record = item.blank.clone();
         record.provenance.data = judge.checksum().into();
         bench.measure(item.task, judge, &mut record).map_err(|error| error.at(item.place()))?;
+        if record.outcome == Outcome::Skipped {
+            return Ok(Some(record.reason));
+        }
         if !matches!(record.outcome, Outcome::Ok | Outcome::Unsupported) {
             self.progress.warn(format_args!("{item}: {}: {}", record.outcome, record.reason));
         }
         record.metrics.insert(SPENT_SECONDS.into(), started.elapsed().as_secs_f64());
         self.tally.measured += 1;
-        self.store.add(record)
+        self.store.add(record).map(|()| None)
     }
 
     /// Writes every record that is at hand, also of the series that this run leaves out.

@@ -1,0 +1,174 @@
+//! The conformance suite on one algorithm or plug-in, in a child process under limits.
+//!
+//! The child names each input before it tries it. If it then hangs or dies, another child is told so, and goes on to
+//! shrink that input as it would any other that fails.
+
+mod adapter;
+mod search;
+
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use serde::{Deserialize, Serialize};
+use skyproof_core::storage::Error as FileError;
+use skyproof_core::{Error, Params, Result};
+use tempfile::TempDir;
+
+pub(crate) use self::search::serve;
+use crate::AlgorithmInfo;
+use crate::process::{Process, Stop};
+use crate::progress::Progress;
+use crate::protocol::{Order, Reply, Subject, Work};
+
+/// Once an input has hung or crashed, smaller ones are sought for this many times the time limit, and for this long
+/// at least.
+const SHRINKING: (u32, Duration) = (4, Duration::from_secs(20));
+
+/// Which inputs to try.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Cases {
+    pub count: usize,
+    pub seed: u64,
+    pub max_rows: usize,
+    pub max_columns: usize,
+}
+
+pub struct Check {
+    pub cases: Cases,
+    /// Those that are not at their defaults.
+    pub params: Params,
+    /// For one input: its build and its queries.
+    pub time_limit: Duration,
+    pub memory_cap: u64,
+    /// A failing input is saved in a folder under this one.
+    pub out: PathBuf,
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum Finding {
+    /// Queries with an empty answer are not counted.
+    Passed { answered: usize, declined: usize },
+    /// It answered nothing. With the first reason that it gave.
+    Declined(String),
+    /// The fault, the input and where that is saved, in words.
+    Failed(String),
+}
+
+/// What a child is to do.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Search {
+    problem: String,
+    cases: Cases,
+    params: Params,
+    /// The names of the parameters that a build sees.
+    build_params: Vec<String>,
+    folder: OsString,
+    /// The number of the case to begin with.
+    first: usize,
+    /// What became of the children that tried these inputs.
+    fatal: BTreeMap<String, String>,
+    /// Try nothing beyond the first case and those inputs.
+    is_out_of_time: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Attempt {
+    case: usize,
+    /// A digest of the input, which is the case or was shrunk from it.
+    input: String,
+}
+
+impl Check {
+    pub fn run(&self, algorithm: &AlgorithmInfo) -> Result<Finding> {
+        let mut search = self.search(algorithm)?;
+        let mut progress = Progress::new(self.cases.count, "cases");
+        let (mut deadline, mut printed, mut reached) = (None, String::new(), 0);
+        loop {
+            let scratch =
+                TempDir::with_prefix("skyproof-").map_err(FileError::on("write in", &std::env::temp_dir()))?;
+            let subject = Subject::new(algorithm, Some(self.memory_cap));
+            let order = Order { subject, scratch: scratch.path().into(), work: Work::Check(search.clone()) };
+            let mut process = Process::start(&order)?;
+            let mut latest = None;
+            let stop = loop {
+                // The limit is on the algorithm, and not on our own start.
+                let limit = if latest.is_some() { self.time_limit } else { self.time_limit.max(SHRINKING.1) };
+                match process.reply(limit) {
+                    Ok(Reply::Trying(attempt)) => {
+                        (reached..attempt.case).for_each(|_| progress.end());
+                        reached = reached.max(attempt.case);
+                        progress.begin(format!("{} ({})", algorithm.name, algorithm.problem));
+                        latest = Some(attempt);
+                    }
+                    Ok(Reply::Checked(Finding::Failed(text))) => {
+                        let printed = Some(printed).filter(|text| !text.is_empty()).unwrap_or(process.printed());
+                        return Ok(Finding::Failed(with_printed(text, &printed, search.folder.as_ref())?));
+                    }
+                    Ok(Reply::Checked(finding)) => {
+                        let unrepeated = |cause| Finding::Failed(format!("it failed once, and not again: {cause}"));
+                        return Ok(search.fatal.into_values().next().map_or(finding, unrepeated));
+                    }
+                    Ok(_) => break Stop::Crashed("it replied out of turn".into()),
+                    Err(stop) => break stop,
+                }
+            };
+            let cause = self.cause_of(stop)?;
+            let Some(Attempt { case, input }) = latest.filter(|attempt| !search.fatal.contains_key(&attempt.input))
+            else {
+                return Err(Error::Failed(format!("the suite itself stopped: {cause}")));
+            };
+            search.fatal.insert(input, cause);
+            let shrinking = self.time_limit.saturating_mul(SHRINKING.0).max(SHRINKING.1);
+            search.is_out_of_time = deadline.get_or_insert_with(Instant::now).elapsed() >= shrinking;
+            (search.first, printed) = (case, process.printed());
+        }
+    }
+
+    fn search(&self, algorithm: &AlgorithmInfo) -> Result<Search> {
+        let declared = &algorithm.params;
+        let mut params = Params::from_iter(declared.iter().map(|param| (param.name(), param.default())));
+        for (name, value) in self.params.iter() {
+            let param = declared.iter().find(|param| param.name() == name);
+            let names = declared.iter().map(|param| param.name());
+            param.ok_or_else(|| Error::unknown("parameter", name, names))?.check(value)?;
+            params.set(name, value.clone());
+        }
+        let of_build = declared.iter().filter(|param| param.stage() < skyproof_core::Stage::Query);
+        let name = algorithm.name.replace(|c: char| !c.is_alphanumeric() && !"-_+".contains(c), "_");
+        Ok(Search {
+            problem: algorithm.problem.into(),
+            cases: self.cases.clone(),
+            params,
+            build_params: of_build.map(|param| param.name().into()).collect(),
+            folder: self.out.join("check").join(format!("{name}.{}", algorithm.problem)).into(),
+            first: 0,
+            fatal: BTreeMap::new(),
+            is_out_of_time: false,
+        })
+    }
+
+    fn cause_of(&self, stop: Stop) -> Result<String> {
+        match stop {
+            Stop::Timeout(_) => Ok(format!("it passed the limit of {} s", self.time_limit.as_secs_f64())),
+            Stop::OutOfMemory(cause) | Stop::Crashed(cause) | Stop::Declined(cause) => Ok(cause),
+            Stop::Missing(reason) => Err(Error::Input(reason)),
+            Stop::Error(error) => Err(error),
+        }
+    }
+}
+
+/// Keeps the end of standard error beside the input, and adds its last lines to the report.
+fn with_printed(report: String, printed: &str, folder: &Path) -> Result<String> {
+    const SHOWN_LINES: usize = 8;
+    let path = folder.join("stderr.txt");
+    if printed.is_empty() {
+        let _ = fs::remove_file(path);
+        return Ok(report);
+    }
+    skyproof_format::OutDir::write(&path, format!("{printed}\n").as_bytes())?;
+    let last = printed.lines().skip(printed.lines().count().saturating_sub(SHOWN_LINES));
+    Ok(format!("{report}\nThe end of its standard error:\n  {}", Vec::from_iter(last).join("\n  ")))
+}

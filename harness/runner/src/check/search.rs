@@ -1,0 +1,177 @@
+//! The child's side of a check: runs the suite, and saves the input that fails.
+
+use std::cell::Cell;
+use std::fmt::Write;
+use std::path::Path;
+use std::sync::OnceLock;
+
+use serde_json::{Value, json};
+use skyproof_conformance::{Case, Counterexample, Ruling, Suite};
+use skyproof_core::{
+    Aggregate, Algorithm, Env, Error, Grouped, Join, Metrics, NonMetric, Params, Prepared, Problem, Result, Sink,
+};
+use skyproof_format::OutDir;
+
+use super::adapter::Adapter;
+use super::{Attempt, Cases, Finding, Search};
+use crate::Registry;
+use crate::child::Link;
+use crate::digest::digest;
+use crate::plug_in::{Posed, save_requests};
+use crate::protocol::{Halt, Order, Reply, Subject};
+
+/// The version of `failure.json`.
+const FORMAT: u32 = 1;
+const SHOWN_ITEMS: usize = 30;
+
+pub(crate) fn serve(registry: &Registry, order: &Order, search: &Search, link: &Link) -> std::result::Result<(), Halt> {
+    let run = match search.problem.as_str() {
+        Grouped::NAME => run::<Grouped>,
+        Aggregate::NAME => run::<Aggregate>,
+        Join::NAME => run::<Join>,
+        NonMetric::NAME => run::<NonMetric>,
+        other => return Err(Halt::BadInput(format!("the suite has no cases of the problem `{other}`"))),
+    };
+    link.send(&Reply::Checked(run(registry, order, search, link)?));
+    Ok(())
+}
+
+fn run<P: Posed>(
+    registry: &Registry,
+    Order { subject, scratch, .. }: &Order,
+    search: &Search,
+    link: &Link,
+) -> std::result::Result<Finding, Halt> {
+    let Cases { count, seed, max_rows, max_columns } = search.cases;
+    let suite =
+        Suite::new().cases(count).seed(seed).max_rows(max_rows).max_columns(max_columns).scratch(scratch.into());
+    let adapter = subject.plug_in.as_ref().map(|launch| Adapter::new(launch, scratch.as_ref(), subject.memory_cap));
+    let (suite, algorithm): (_, &dyn Algorithm<P>) = match &adapter {
+        Some(adapter) => (suite.without_repeats().members_only(), adapter),
+        None => (suite, registry.implementation::<P>(&subject.algorithm)?),
+    };
+    let obstacle = || adapter.as_ref().and_then(|adapter| adapter.obstacle.get());
+
+    let is_first = Cell::new(true);
+    let guard = |case: usize, input: &Case<P>| {
+        let input = digest(&(input.to_string(), input.csv_tables()));
+        let may_run = is_first.replace(false) || !search.is_out_of_time;
+        let ruling = match search.fatal.get(&input) {
+            Some(cause) => Ruling::Fatal(cause.clone()),
+            None if may_run && obstacle().is_none() => Ruling::Run,
+            None => return Ruling::Skip,
+        };
+        link.send(&Reply::Trying(Attempt { case, input }));
+        link.watch(Box::new(Metrics::new));
+        ruling
+    };
+    let staged = Staged { algorithm, search, first_refusal: OnceLock::new() };
+    let found = suite.search(&staged, &|_, _| true, search.first, &guard)?;
+    if let Some(obstacle) = obstacle() {
+        return Err(obstacle.clone());
+    }
+    Ok(match (found, staged.first_refusal.get()) {
+        (Ok(summary), Some(reason)) if summary.answered == 0 => Finding::Declined(reason.clone()),
+        (Ok(summary), _) => Finding::Passed { answered: summary.answered, declined: summary.declined },
+        (Err(example), _) => Finding::Failed(save(&example, subject, search)?),
+    })
+}
+
+impl Search {
+    /// As in an experiment, where a build runs on one thread and sees only the parameters of its stage.
+    fn for_build(&self, env: &mut Env) {
+        let due = self.params.iter().filter(|(name, _)| self.build_params.iter().any(|due| due == name));
+        (env.params, env.threads) = (Params::from_iter(due.map(|(name, value)| (name, value.clone()))), 1);
+    }
+}
+
+/// Gives each stage its parameters, and notes why the algorithm declines.
+struct Staged<'a, P: Problem> {
+    algorithm: &'a dyn Algorithm<P>,
+    search: &'a Search,
+    first_refusal: OnceLock<String>,
+}
+
+impl<P: Problem> Staged<'_, P> {
+    fn noting<T>(&self, result: Result<T>) -> Result<T> {
+        if let Err(Error::Declined(reason)) = &result {
+            self.first_refusal.get_or_init(|| reason.clone());
+        }
+        result
+    }
+}
+
+impl<P: Problem> Algorithm<P> for Staged<'_, P> {
+    fn prepare<'a>(&'a self, data: &'a P::Data, env: &mut Env) -> Result<Box<dyn Prepared<P> + 'a>> {
+        let threads = env.threads;
+        self.search.for_build(env);
+        let prepared = self.algorithm.prepare(data, env);
+        (env.params, env.threads) = (self.search.params.clone(), threads);
+        Ok(Box::new(StagedBuild { prepared: self.noting(prepared)?, staged: self }))
+    }
+}
+
+struct StagedBuild<'a, P: Problem> {
+    prepared: Box<dyn Prepared<P> + 'a>,
+    staged: &'a Staged<'a, P>,
+}
+
+impl<P: Problem> Prepared<P> for StagedBuild<'_, P> {
+    fn answer(&self, query: &P::Query, env: &mut Env, out: &mut Sink<P::Item>) -> Result<()> {
+        self.staged.noting(self.prepared.answer(query, env, out))
+    }
+
+    fn estimate(&self, query: &P::Query, env: &Env) -> Option<Metrics> {
+        self.prepared.estimate(query, env)
+    }
+}
+
+/// Writes the input and both answers, and gives the report.
+fn save<P: Posed>(example: &Counterexample<P>, subject: &Subject, search: &Search) -> Result<String> {
+    let (case, folder) = (&example.case, Path::new(&search.folder));
+    let query = &case.queries[example.query];
+    let members = |items: &[P::Item]| Vec::from_iter(items.iter().map(|item| json!(P::member(item))));
+    let expected = members(P::truth(&case.data, query)?.items());
+    let actual = example.answer.as_deref().map(members);
+
+    let mut tables = Vec::new();
+    for (name, csv) in case.csv_tables() {
+        let name = format!("{name}.csv");
+        OutDir::write(&folder.join(&name), csv.as_bytes())?;
+        tables.push(name);
+    }
+    let failure = json!({
+        "format": FORMAT,
+        "algorithm": subject.algorithm,
+        "problem": P::NAME,
+        "fault": example.fault,
+        "tables": tables,
+        "rows": case.rows(),
+        "query": P::describe(&case.data, query),
+        "settings": case.settings.to_string(),
+        "params": search.params,
+        "expected": expected,
+        "actual": actual,
+    });
+    OutDir::write(&folder.join("failure.json"), format!("{failure:#}\n").as_bytes())?;
+
+    let mut report = format!("{}\n{case}expected: {}\n", example.fault, listed(&expected));
+    let _ = writeln!(report, "actual:   {}", actual.as_deref().map_or("no answer".into(), listed));
+    let _ = write!(report, "Saved in {} ({}).", folder.display(), example.origin);
+    if let Some(launch) = &subject.plug_in {
+        let [mut build, mut asking] = [(); 2].map(|()| case.env(folder));
+        search.for_build(&mut build);
+        asking.params = search.params.clone();
+        let command = save_requests::<P>(launch, folder, (&case.data, &case.queries), [&build, &asking])?;
+        let _ = write!(report, " To run the program on it alone:\n  {command}");
+    }
+    Ok(report)
+}
+
+fn listed(members: &[Value]) -> String {
+    let shown = Vec::from_iter(members.iter().take(SHOWN_ITEMS).map(Value::to_string)).join(", ");
+    match members.len().saturating_sub(SHOWN_ITEMS) {
+        0 => format!("[{shown}]"),
+        more => format!("[{shown}, and {more} more]"),
+    }
+}

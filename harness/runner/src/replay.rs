@@ -1,0 +1,159 @@
+//! One recorded point again, in this process and without limits, so that a debugger or a profiler sees it.
+
+use std::fs;
+use std::path::PathBuf;
+
+use skyproof_core::storage::{Error as FileError, IoMode};
+use skyproof_core::{Error, Metrics, Params, Result, Workload};
+use skyproof_format::{AnswerCheck, OutDir, Record, Role};
+use tempfile::TempDir;
+
+use crate::child::{Built, Stages};
+use crate::judge::{checksum, first_fault};
+use crate::plug_in::{Posed, save_requests};
+use crate::progress::{tell, warn};
+use crate::protocol::{Job, Subject};
+use crate::schedule::Task;
+use crate::settings::PROGRESS;
+use crate::store::plug_in_file;
+use crate::{Build, Kind, Registry, Selection, summary};
+
+pub struct Replay {
+    pub out: OutDir,
+    /// The file of the record's plug-in, if not the one that the run was given.
+    pub plug_in: Option<PathBuf>,
+    /// Where the measured files go; by default inside `out`.
+    pub scratch: Option<PathBuf>,
+    /// How many times each query is asked.
+    pub repeats: usize,
+    pub checks: bool,
+    /// Where to leave a plug-in's data and requests.
+    pub keep: Option<PathBuf>,
+    pub build: Build,
+}
+
+pub struct Replayed {
+    pub metrics: Metrics,
+    pub check: AnswerCheck,
+    /// What is wrong with the answer.
+    pub reason: String,
+}
+
+/// All that a workload needs to replay a point.
+pub(crate) struct Scene<'a> {
+    replay: &'a Replay,
+    registry: &'a Registry,
+    record: &'a Record,
+    task: &'a Task<'a>,
+    job: Job,
+    scratch: TempDir,
+}
+
+impl Replay {
+    pub fn run(&self, registry: &Registry, record: &Record) -> Result<Replayed> {
+        let registry = &self.with_plug_in(registry, record)?;
+        let copies = self.out.read_experiments()?;
+        let mut experiment = copies.into_iter().find(|copy| copy.id == record.experiment).ok_or_else(|| {
+            Error::Input(format!("{} is missing", self.out.experiment_file(&record.experiment).display()))
+        })?;
+        let cells = experiment.plan(record.scale, &[])?.cells;
+        let mut cell = cells.into_iter().find(|cell| record.is_of(cell)).ok_or_else(|| {
+            Error::Input(format!("the folder's copy of `{}` no longer has this point", record.experiment))
+        })?;
+        // The record holds the defaults as they were then.
+        let all = cell.params.iter().chain(record.params.iter());
+        cell.params = Params::from_iter(all.map(|(name, value)| (name, value.clone())));
+        experiment.series.retain(|series| series.name == record.series);
+        let source = registry.source(&experiment.workload)?;
+        let task = &Selection::default().task(registry, source, &experiment, &cell)?;
+
+        if !record.provenance.code.starts_with(self.build.code) {
+            warn(format_args!("other code made the record, at commit {}", record.provenance.commit));
+        } else if task.algorithm.plug_in.is_some_and(|plug_in| !record.provenance.code.ends_with(&plug_in.hash)) {
+            warn("the plug-in has changed since the record was made");
+        }
+        if self.keep.is_some() && task.algorithm.plug_in.is_none() {
+            return Err(Error::Input(format!("--keep is for plug-ins, and `{}` is not one", record.algorithm)));
+        }
+
+        // Not in the private folder, which a run that begins meanwhile would sweep.
+        let disk = self.scratch.as_deref().unwrap_or(self.out.root());
+        fs::create_dir_all(disk).map_err(FileError::on("make", disk))?;
+        let scratch = TempDir::with_prefix_in(".replay-", disk).map_err(FileError::on("write in", disk))?;
+        let wanted = if record.provenance.io == IoMode::Buffered.name() { IoMode::Buffered } else { IoMode::Direct };
+        let job = Job {
+            workload: experiment.workload.clone(),
+            data_params: task.data_params.clone(),
+            build_params: task.build_params.clone(),
+            seed: record.seed,
+            direct_io: wanted.achieved_in(scratch.path())? == IoMode::Direct,
+            shared: scratch.path().into(),
+        };
+        source.replay(&Scene { replay: self, registry, record, task, job, scratch })
+    }
+
+    fn with_plug_in(&self, registry: &Registry, record: &Record) -> Result<Registry> {
+        let mut registry = registry.clone();
+        let Record { algorithm, provenance, .. } = record;
+        let file = match (&self.plug_in, record.role) {
+            (Some(file), Role::PlugIn) => file.clone(),
+            (None, Role::PlugIn) => plug_in_file(&self.out, algorithm).ok_or_else(|| {
+                Error::Input(format!("`{algorithm}` is a plug-in: say where it is, with --with {}", provenance.plug_in))
+            })?,
+            (Some(_), _) => return Err(Error::Input(format!("--with is for plug-ins, and `{algorithm}` is not one"))),
+            (None, _) => return Ok(registry),
+        };
+        match registry.plug_in(&file)? {
+            name if name == algorithm => Ok(registry),
+            name => Err(Error::Input(format!("{} is the plug-in `{name}`, not `{algorithm}`", file.display()))),
+        }
+    }
+}
+
+pub(crate) fn replay<P: Posed>(workload: &dyn Workload<P>, scene: &Scene) -> Result<Replayed> {
+    let Scene { replay, registry, record, task, job, scratch } = scene;
+    let stages = Stages { workload, job, scratch: scratch.path() };
+    let data = workload.data(&mut stages.data())?;
+    let recorded = &record.provenance.data;
+    if !recorded.is_empty() && *recorded != checksum(&P::relations(&data))? {
+        warn("the data is not that of the record");
+    }
+    let (build_env, env) = (stages.build(&data), stages.query(&data, &task.params));
+    let queries = workload.queries(&data, &env)?;
+    let subject = Subject::new(task.algorithm, None);
+    if let (Some(folder), Some(launch)) = (&replay.keep, &subject.plug_in) {
+        let command = save_requests::<P>(launch, folder, (&data, &queries), [&build_env, &env])?;
+        tell(format_args!("To run the program on this point alone:\n  {command}"));
+    }
+    let truths = queries.iter().filter(|_| replay.checks && task.algorithm.kind != Kind::Bound);
+    let truths = truths.map(|query| P::truth(&data, query)).collect::<Result<Vec<_>>>()?;
+
+    let (mut built, build_metrics) = Built::<P>::new(registry, &subject, &data, &build_env, &drop)?;
+    let (mut passes, mut fault) = (Vec::new(), None);
+    while passes.len() < replay.repeats && fault.is_none() {
+        let mut measured = Vec::new();
+        for (place, query) in queries.iter().enumerate() {
+            let truth = truths.get(place);
+            let results = truth.filter(|_| task.params.flag(&PROGRESS)).map(|truth| truth.len());
+            let (mut metrics, answers) = built.answer(query, &env, results, &drop)?;
+            metrics.extend(summary::prefixed("estimated", built.estimate(query, &env)));
+            metrics.insert("results".into(), answers[0].len() as f64);
+            measured.push(metrics);
+            let wrong = truth.and_then(|truth| first_fault::<P>(task.algorithm, (&data, query, truth), &answers));
+            fault = fault.or(wrong.map(|wrong| summary::in_query(place, queries.len(), &wrong)));
+        }
+        passes.push(summary::of_queries(task.algorithm, &measured, queries.len()));
+    }
+    if let Built::PlugIn(hosted) = built {
+        hosted.finish();
+    }
+
+    let mut metrics = summary::of_repeats(&passes);
+    metrics.extend(summary::prefixed("build", build_metrics));
+    let check = match fault {
+        Some(_) => AnswerCheck::Failed,
+        None if truths.is_empty() => AnswerCheck::None,
+        None => AnswerCheck::Passed,
+    };
+    Ok(Replayed { metrics, check, reason: fault.unwrap_or_default() })
+}
