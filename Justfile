@@ -42,6 +42,10 @@ check-page PAGE="out/report.html":
 install-plugins:
     plugins/install
 
+# Install the last commit from packages and from git, and use each from an empty folder. Further arguments go to cargo.
+check-install *ARGS:
+    scripts/check-install "$@"
+
 # Run the tests.
 test *ARGS:
     cargo test --workspace "$@"

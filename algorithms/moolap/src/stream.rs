@@ -19,12 +19,7 @@ struct Unindexed<'a>(&'a Facts);
 
 impl Prepared<Aggregate> for Unindexed<'_> {
     fn answer(&self, query: &AggregateQuery, env: &mut Env, out: &mut Sink<GroupRow>) -> Result<()> {
-        let mut totals = RunningTotals::new(query);
-        self.0.rows.scan(|batch| {
-            (0..batch.rows).for_each(|row| totals.add(batch.keys[row], batch.values_of(row)));
-            Ok(())
-        })?;
-        totals.finish(env, out)
+        RunningTotals::of(self.0, query)?.finish(env, out)
     }
 }
 
@@ -39,6 +34,26 @@ pub struct RunningTotals<'q> {
 impl<'q> RunningTotals<'q> {
     pub fn new(query: &'q AggregateQuery) -> Self {
         Self { query, rows: Vec::new(), totals: Vec::new() }
+    }
+
+    pub fn of(facts: &Facts, query: &'q AggregateQuery) -> Result<Self> {
+        let mut totals = Self::new(query);
+        facts.rows.scan(|batch| {
+            (0..batch.rows).for_each(|row| totals.add(batch.keys[row], batch.values_of(row)));
+            Ok(())
+        })?;
+        Ok(totals)
+    }
+
+    /// Every group that has rows, in order.
+    pub fn groups(&self) -> Vec<GroupRow> {
+        self.aggregates().map(|(group, values)| GroupRow::new(group, &Vec::from_iter(values))).collect()
+    }
+
+    fn aggregates(&self) -> impl Iterator<Item = (u32, impl Iterator<Item = f64>)> {
+        let all = (0..).zip(self.totals.chunks_exact(self.query.objectives.len()));
+        let with_rows = all.filter(|&(group, _)| self.rows[group as usize] > 0);
+        with_rows.map(|(group, totals)| (group, totals::values(totals, self.query)))
     }
 
     #[inline]
@@ -57,11 +72,7 @@ impl<'q> RunningTotals<'q> {
     pub fn finish(self, env: &Env, out: &mut Sink<GroupRow>) -> Result<()> {
         env.meter.add(TUPLES_READ, self.rows.iter().sum());
         let mut aggregated = Aggregated::default();
-        for (group, totals) in self.totals.chunks_exact(self.query.objectives.len()).enumerate() {
-            if self.rows[group] > 0 {
-                aggregated.push(group as u32, totals::values(totals, self.query));
-            }
-        }
+        self.aggregates().for_each(|(group, values)| aggregated.push(group, values));
         drop(self.totals);
         aggregated.emit_skyline(self.query, env, out)
     }

@@ -1,4 +1,17 @@
-//! The `skyproof` command line as a library, so that a program of your own can enter its algorithms in the race.
+//! Skyline (Pareto) queries on rows in memory: [`skyline`], [`levels`] and [`first_levels`].
+//!
+//! ```
+//! use skyproof::Direction::{Max, Min};
+//!
+//! // The price and the rating of four hotels.
+//! let hotels = [[80.0, 4.0], [120.0, 7.0], [130.0, 6.0], [150.0, 5.0]];
+//! assert_eq!(skyproof::skyline(&hotels, &[Min, Max])?, [0, 1]);
+//! assert_eq!(skyproof::levels(&hotels, &[Min, Max])?, [1, 1, 2, 3]);
+//! assert_eq!(skyproof::first_levels(&hotels, &[Min, Max], 2)?, [Some(1), Some(1), Some(2), None]);
+//! # Ok::<(), skyproof::Error>(())
+//! ```
+//!
+//! It is also the command line as a library, so that a program of your own can enter its algorithms in the race.
 //!
 //! ```no_run
 //! fn main() -> std::process::ExitCode {
@@ -8,10 +21,13 @@
 //! }
 //! ```
 
+mod answer;
 mod catalog;
 mod commands;
 mod dry_run;
 mod explain;
+mod files;
+mod library;
 mod memory;
 mod output;
 mod query;
@@ -21,11 +37,12 @@ mod registry;
 use std::process::ExitCode;
 
 use clap::Parser;
-use skyproof_core::Error;
 
+pub use library::{first_levels, levels, skyline};
 pub use registry::registry;
 /// The problems and traits that an algorithm is written against.
 pub use skyproof_core as core;
+pub use skyproof_core::{Direction, Error, Result};
 #[doc(inline)]
 pub use skyproof_runner::{AlgorithmInfo, Kind, Registry};
 
@@ -37,12 +54,26 @@ struct CommandLine {
     command: commands::Command,
 }
 
+impl CommandLine {
+    /// Clap's messages repeat the arguments, whatever those hold.
+    fn read() -> Self {
+        Self::try_parse().unwrap_or_else(|error| {
+            let is_plain = |argument: std::ffi::OsString| !argument.to_string_lossy().contains(output::is_command);
+            if !error.use_stderr() || std::env::args_os().all(is_plain) {
+                error.exit();
+            }
+            output::tell(error.to_string().trim_end());
+            std::process::exit(error.exit_code())
+        })
+    }
+}
+
 /// Runs the command in the process's arguments. The status is 0 for success, 1 for a wrong answer or a failure, and 2
 /// for bad usage or bad input.
 ///
 /// Measurements start this program again as a child, so call it from `main`, always with the same registry.
 pub fn run(registry: &Registry) -> ExitCode {
-    let Err(error) = CommandLine::parse().command.run(registry) else { return ExitCode::SUCCESS };
+    let Err(error) = CommandLine::read().command.run(registry) else { return ExitCode::SUCCESS };
     output::tell(format_args!("error: {error}"));
     ExitCode::from(if matches!(error, Error::Input(_) | Error::Declined(_)) { 2 } else { 1 })
 }

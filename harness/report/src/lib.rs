@@ -27,6 +27,7 @@ pub use compare::{Comparison, Conclusion, Rules, Side, compare};
 pub use export::{Export, Exported, Length};
 pub use history::write_history;
 pub use merge::merge;
+pub use plot::scatter::{Dimension, Marks, Scatter, Style, Ticks};
 pub use reference::{Reference, ReferenceRun};
 pub use table::verdict_table;
 pub use tabular::Table;

@@ -4,6 +4,7 @@ use skyproof_core::expr::Formula;
 use skyproof_core::{Direction, Error, JoinQuery, Missing, Objective, Pair, Relation, Result, TablePair};
 
 use crate::cell::is_missing;
+use crate::pairs::apply_join_orders;
 use crate::ranks::Ranking;
 use crate::{Goal, KeptRows, Keys, Measures, Nulls, Number, Table, Term};
 
@@ -50,6 +51,7 @@ struct Loaded {
 impl JoinInput {
     /// `on` holds the left and the right name of each key column.
     pub fn load(tables: &mut [Table; 2], on: &[[String; 2]], terms: &[Term], nulls: Nulls) -> Result<Self> {
+        apply_join_orders(tables, terms)?;
         let mut sides = <[Side; 2]>::default();
         for names in on {
             let swapped = side_of(&names[0]).is_some_and(|(side, _)| side == 1)
@@ -91,24 +93,17 @@ impl JoinInput {
         self.outputs.iter().map(value).collect()
     }
 
-    /// Applies `--nulls` to the values that go missing only in a pair, as 0/0 does.
+    /// Whether `--nulls` keeps a pair with a value that goes missing only in the pair, as 0/0 does.
     ///
     /// Under `drop` they rank worst, so such a pair has hidden no complete one. Under `error` they rank best, so if any
     /// pair has one, then some pair of the answer does.
-    pub fn settle_missing(&self, answer: &mut Vec<Pair>) -> Result<()> {
-        let missing = |&pair: &Pair| self.objectives(pair).iter().position(|number| number.value.is_nan());
-        match self.nulls {
-            Nulls::Rank(_) => {}
-            Nulls::Drop => answer.retain(|pair| missing(pair).is_none()),
-            Nulls::Error => {
-                if let Some((pair, at)) = answer.iter().find_map(|pair| Some((pair, missing(pair)?))) {
-                    let (name, left, right) = (&self.outputs[at].0, pair.left + 1, pair.right + 1);
-                    let place = format!("left row {left} with right row {right}");
-                    return Err(Error::Input(format!("{place}: `{name}` {}", Nulls::REFUSAL)));
-                }
-            }
+    pub(crate) fn keeps_missing(&self, pair: Pair, objective: usize) -> Result<bool> {
+        if self.nulls != Nulls::Error {
+            return Ok(self.nulls != Nulls::Drop);
         }
-        Ok(())
+        let (left, right) = (self.rows[0].source_row(pair.left)? + 1, self.rows[1].source_row(pair.right)? + 1);
+        let name = &self.outputs[objective].0;
+        Err(Error::Input(format!("left row {left} with right row {right}: `{name}` {}", Nulls::REFUSAL)))
     }
 }
 
@@ -127,7 +122,7 @@ fn key_column(tables: &[Table; 2], side: usize, name: &str) -> Result<usize> {
 }
 
 /// The side of a column and its name there. It needs no prefix if only one table has it.
-fn resolve<'n>(tables: &[Table; 2], name: &'n str) -> Result<(usize, &'n str)> {
+pub(crate) fn resolve<'n>(tables: &[Table; 2], name: &'n str) -> Result<(usize, &'n str)> {
     match (side_of(name), tables.each_ref().map(|table| table.column(name).is_ok())) {
         (Some(named), _) => Ok(named),
         (None, [true, true]) => Err(Error::Input(format!("both tables have `{name}`; write `l.{name}` or `r.{name}`"))),

@@ -9,8 +9,10 @@
 //! `conventions` (what a column's other cells say of it). `blocks` reads on several threads.
 #![doc(hidden)]
 
+mod aggregates;
 mod blocks;
 mod cell;
+mod condition;
 mod contents;
 mod conventions;
 mod cursor;
@@ -22,6 +24,9 @@ mod keys;
 mod layout;
 mod measures;
 mod options;
+mod order;
+mod pairs;
+mod points;
 mod query;
 mod ranks;
 mod records;
@@ -30,11 +35,14 @@ mod row_set;
 mod similar;
 mod skyline;
 mod source;
+mod spelling;
 mod spool;
 mod table;
 mod write;
 
+pub use aggregates::aggregate_query;
 pub use cell::{Kind, Number};
+pub use condition::{Condition, GroupFilter};
 pub use conventions::CellParser;
 pub use cursor::RowFilter;
 pub use facts::FactReader;
@@ -43,11 +51,15 @@ pub use kept::KeptRows;
 pub use keys::Keys;
 pub use measures::{Measures, Nulls};
 pub use options::{ReadOption, ReadOptions};
+pub use order::{Order, apply_orders};
+pub use pairs::{PairFilter, Pairs, join_column};
+pub use points::{keep_distinct, points, subset};
 pub use query::{Goal, Term, parse_columns, parse_join_keys, parse_terms};
 pub use ranks::Ranking;
 pub use row::Row;
 pub use row_set::RowSet;
 pub use similar::{SimilarInput, Target, parse_targets};
 pub use skyline::SkylineInput;
+pub use spelling::Spelling;
 pub use table::{Table, find_name};
 pub use write::{NumberText, write_cells};

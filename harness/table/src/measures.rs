@@ -26,6 +26,11 @@ impl Nulls {
     /// Completes "`CELL` ..." under [`Self::Error`].
     pub const REFUSAL: &str = "is a missing value, which --nulls=error refuses";
 
+    /// Where the missing values rank that are left.
+    pub fn end(self) -> Missing {
+        if let Self::Rank(end) = self { end } else { Missing::Worst }
+    }
+
     /// What to tell the user of `count` missing values in the table `name`.
     pub fn warning(self, name: &str, count: u64) -> Option<String> {
         let fate = match self {

@@ -2,13 +2,16 @@
 //!
 //! ```text
 //! terms   = term {"," term}
-//! term    = (EXPR | AGGREGATE "(" EXPR ")" | "count(*)") ["as" NAME] ("min" | "max" | "diff")
+//! term    = (EXPR | AGGREGATE "(" EXPR ")" | "count(*)") ["as" NAME] (("min" | "max") [order] | "diff")
+//! order   = "order" "(" VALUE {"," VALUE} ")"
 //! columns = NAME {"," NAME}
 //! keys    = NAME ["=" NAME] {("," | "and") NAME ["=" NAME]}
 //! ```
 
 use skyproof_core::expr::{Binary, Expr};
 use skyproof_core::{Aggregation, Direction, Error, Result};
+
+use crate::Order;
 
 const QUOTING: &str = "a name with spaces or signs goes in double quotes";
 
@@ -31,6 +34,8 @@ pub struct Term {
     /// For `count(*)` it is the number 1.
     pub expr: Expr,
     pub goal: Goal,
+    /// Its expression is then just a column.
+    pub order: Option<Order>,
 }
 
 impl Term {
@@ -102,16 +107,26 @@ fn term(text: &str) -> Result<(Term, &str)> {
         (None, Expr::Name(column)) if aggregation.is_none() => (column.clone(), rest),
         (None, _) => (typed.into(), rest),
     };
-    match GOALS.into_iter().find_map(|(word, goal)| Some((goal, keyword(rest, word)?))) {
-        Some((goal, rest)) => Ok((Term { name, aggregation, expr, goal }, rest)),
-        None => Err(no_goal(&name, rest)),
-    }
+    let goal = GOALS.into_iter().find_map(|(word, goal)| Some((goal, keyword(rest, word)?)));
+    let (goal, rest) = goal.ok_or_else(|| no_goal(&name, rest))?;
+    let (order, rest) = match keyword(rest, "order") {
+        None => (None, rest),
+        Some(_) if goal == Goal::Diff || !matches!(expr, Expr::Name(_)) => {
+            return Err(Error::Input(format!("`{name}`: an order is for a column with `min` or `max`")));
+        }
+        Some(rest) => {
+            let values = rest.strip_prefix('(').ok_or_else(|| expected("`(` after `order`", rest))?;
+            Order::parse(values).map(|(order, rest)| (Some(order), rest))?
+        }
+    };
+    Ok((Term { name, aggregation, expr, goal, order }, rest))
 }
 
 fn no_goal(name: &str, rest: &str) -> Error {
     let problem = format!("expected `min`, `max` or `diff` after `{name}`");
     match Vec::from_iter(rest.split(',').next().unwrap_or(rest).split_whitespace())[..] {
         [] => Error::Input(problem),
+        _ if keyword(rest, "order").is_some() => Error::Input(format!("{problem}, as in `size max order(S, M, L)`")),
         [word] => Error::unknown("word", word, GOALS.map(|(word, _)| word)).at(problem),
         _ => Error::Input(format!("{problem}, not `{rest}`; {QUOTING}")),
     }

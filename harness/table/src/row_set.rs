@@ -10,12 +10,26 @@ impl RowSet {
         Self((0..rows.div_ceil(64)).map(|_| AtomicU64::new(0)).collect())
     }
 
+    pub fn all_of(rows: u64) -> Self {
+        let word = |word: u64| AtomicU64::new(u64::MAX >> 64u64.saturating_sub(rows - 64 * word));
+        Self((0..rows.div_ceil(64)).map(word).collect())
+    }
+
+    pub fn count(&self) -> u64 {
+        self.0.iter().map(|bits| u64::from(bits.load(Relaxed).count_ones())).sum()
+    }
+
+    #[inline]
+    pub fn contains(&self, row: u64) -> bool {
+        self.0[(row / 64) as usize].load(Relaxed) >> (row % 64) & 1 == 1
+    }
+
     #[inline]
     pub fn insert(&self, row: u64) {
         self.0[(row / 64) as usize].fetch_or(1 << (row % 64), Relaxed);
     }
 
-    pub(crate) fn remove(&self, row: u64) {
+    pub fn remove(&self, row: u64) {
         self.0[(row / 64) as usize].fetch_and(!(1 << (row % 64)), Relaxed);
     }
 

@@ -1,13 +1,13 @@
 //! A table and the terms of `--of`, as a grouped skyline problem.
 
 use skyproof_core::expr::Formula;
-use skyproof_core::storage::{Disk, ExternalSort, record_page_size};
-use skyproof_core::{Direction, Env, Error, GroupedQuery, Missing, Relation, Result};
+use skyproof_core::storage::Disk;
+use skyproof_core::{Direction, Env, Error, GroupedQuery, Relation, Result};
 
 use crate::blocks::Part;
-use crate::gather::{Bounded, Cells, Gather, Held, Wanted, WordByWord};
+use crate::gather::{Bounded, Cells, Gather, Held, Wanted};
 use crate::kept::Runs;
-use crate::{Goal, KeptRows, Measures, Nulls, Number, Row, RowSet, Table, Term};
+use crate::{Goal, KeptRows, Measures, Nulls, Number, Row, Table, Term, apply_orders};
 
 /// The relation and `rows` number the rows alike, without those that were dropped.
 pub struct SkylineInput {
@@ -77,8 +77,7 @@ fn bind(table: &Table, terms: &[Term], nulls: Nulls) -> Result<(Wanted, Vec<Oper
     if operands.is_empty() {
         return Err(Error::Input("the query needs a `min` or `max` column".into()));
     }
-    let missing = if let Nulls::Rank(end) = nulls { end } else { Missing::Worst };
-    Ok((Wanted { diff_columns, directions, missing }, operands))
+    Ok((Wanted { diff_columns, directions, missing: nulls.end() }, operands))
 }
 
 /// What a query takes from the rows of a block.
@@ -149,6 +148,7 @@ impl SkylineInput {
     }
 
     fn gather(table: &mut Table, terms: &[Term], nulls: Nulls, limit: Option<(u64, &Disk)>) -> Result<Self> {
+        apply_orders(table, terms)?;
         let (wanted, operands) = bind(table, terms, nulls)?;
         let (width, mut rows, bytes) = (operands.len(), table.kept_rows(), table.bytes());
         let signs = wanted.directions.iter().map(|&direction| if direction == Direction::Min { 1.0 } else { -1.0 });
@@ -175,30 +175,5 @@ impl SkylineInput {
         warnings.extend(gathered.groups().warning(table.name()));
         let relation = gathered.finish()?;
         Ok(Self { query: GroupedQuery::new(0..relation.key_columns(), 0..width), relation, rows, warnings })
-    }
-
-    /// Leaves in `rows` the first of each set that agrees in the query's columns. Keeps to `env.memory`.
-    pub fn keep_distinct(&self, rows: &RowSet, env: &Env) -> Result<()> {
-        let columns = self.relation.key_columns() + self.relation.value_columns();
-        let mut sort =
-            ExternalSort::new(&env.disk, columns + 1, env.memory_pages(record_page_size(columns + 1)), WordByWord);
-        let (mut wanted, mut record) = (rows.iter().peekable(), Vec::new());
-        self.relation.scan(|batch| {
-            while let Some(row) = wanted.next_if(|&row| row < batch.first + batch.rows as u64) {
-                let at = (row - batch.first) as usize;
-                batch.values_of(at).clone_into(&mut record);
-                record.extend(batch.keys_of(at).iter().map(|&key| f64::from(key)).chain([row as f64]));
-                sort.push(&record)?;
-            }
-            Ok(())
-        })?;
-        let (mut sorted, mut previous) = (sort.finish()?, Vec::new());
-        while let Some(record) = sorted.next_record()? {
-            if record[..columns] == previous {
-                rows.remove(record[columns] as u64);
-            }
-            record[..columns].clone_into(&mut previous);
-        }
-        Ok(())
     }
 }

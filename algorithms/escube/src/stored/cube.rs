@@ -116,6 +116,9 @@ impl Cube {
             let Some(column) = term.column().map(|name| header.column(name)).transpose()? else {
                 return text("is an expression");
             };
+            if term.order.is_some() {
+                return text("has an order of its own");
+            }
             let Goal::Best(direction) = term.goal else {
                 match schema.grouping.iter().position(|&known| known == column) {
                     Some(at) => dims.grouping |= 1 << at,

@@ -46,6 +46,10 @@ impl Schema {
         for term in of {
             let not_plain = || Error::Input(format!("`{}` is not a column; a cube is built on columns", term.name));
             let name = term.column().ok_or_else(not_plain)?;
+            if term.order.is_some() {
+                let advice = "a cube is built on numbers; leave it out here, and give its order to `cube query`";
+                return Err(Error::Input(format!("`{name}` has an order, but {advice}")));
+            }
             match term.goal {
                 Goal::Diff => push_once(&mut grouping, table.column(name)?, name)?,
                 Goal::Best(direction) => push_once(&mut skyline, Measure::new(table.column(name)?, direction), name)?,

@@ -1,29 +1,37 @@
 use std::path::PathBuf;
 
-use skyproof_core::expr::{Expr, Formula};
-use skyproof_core::{Aggregate, AggregateQuery, Error, GroupRow, Missing, Objective, Prepared, Result};
+use skyproof_core::{
+    Aggregate, AggregateQuery, Batch, Error, Facts, GroupRow, Prepared, Relation, RelationBuilder, Result,
+};
 use skyproof_moolap::{Index, Labels, RunningTotals};
 use skyproof_table::{
-    FactReader, Goal, Nulls, NumberText, Table, Term, find_name, parse_columns, parse_terms, write_cells,
+    Condition, FactReader, Nulls, RowSet, Spelling, Table, Term, aggregate_query, apply_orders, find_name,
+    parse_columns, parse_terms, points,
 };
 
 use super::index::labels_of;
-use crate::query::{QueryFlags, QueryRun, warn};
+use crate::Registry;
+use crate::answer::{AnswerFlags, Axis, Cell, Header, Plot, dominators, tell_beaten};
+use crate::query::{QueryRun, warn};
 use crate::reading::ReadFlags;
-use crate::{Registry, output};
 
 const FOR_A_TABLE: &str = "stream";
 const FOR_AN_INDEX: &str = "sieve";
+/// Beyond this, the rows of an index that pass `--where` move to a scratch file.
+const HELD_BYTES: u64 = 32 << 20;
 
 /// Print the groups of a table whose aggregates no other group beats
 ///
-/// A table is read once, in memory that follows its groups. An index from `skyproof index` is read only in part.
+/// A table is read once, in memory that follows its groups. An index from `skyproof index` is read only in part, unless
+/// --where, --levels, --top, --why or --plot needs all groups.
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  \
-    skyproof aggregate sales.csv --by dealer --of \"avg(price - cost) as margin max, sum(quantity) as volume max\"\n  \
-    skyproof aggregate sales.index --of \"sum(price * quantity) max, count(*) min\"")]
+#[command(after_help = "Examples:
+  skyproof aggregate sales.csv --by dealer --of \"avg(price - cost) as margin max, sum(quantity) as volume max\"
+  skyproof aggregate sales.index --of \"sum(price * quantity) max, count(*) min\"
+  skyproof aggregate sales.csv --by dealer --of \"sum(quantity) max, avg(cost) min\" --where \"price > 1\" --why north")]
+#[command(mut_arg("why", |flag| flag.value_name("GROUP").help(WHY)), mut_arg("nulls", |flag| flag.help(NULLS)))]
 pub(crate) struct Args {
-    /// A CSV file with a header, `-` for standard input, or an index
+    /// A table with a header, `-` for standard input, or an index
     file: PathBuf,
     /// The grouping columns, with commas between them. An index knows its own
     #[arg(long, value_name = "COLUMNS")]
@@ -31,74 +39,146 @@ pub(crate) struct Args {
     /// sum, avg, count, min or max of expressions, each followed by `min` or `max`, with commas between them
     #[arg(long, value_name = "TERMS", allow_hyphen_values = true)]
     of: String,
-    /// Where the aggregate of no values ranks; or leave out, or refuse, the rows of a table that miss a measure
-    #[arg(long, value_name = "worst|best|drop|error", default_value = "worst")]
-    nulls: Nulls,
     /// Check every page of an index, and not just those that the query uses
     #[arg(long)]
     verify: bool,
     #[command(flatten)]
-    flags: QueryFlags,
+    flags: AnswerFlags,
     #[command(flatten)]
     reading: ReadFlags,
 }
 
-struct Answer {
+const WHY: &str = "Give the groups that beat this one: its value in each grouping column, with commas between them";
+const NULLS: &str = "Where the aggregate of no values ranks; or leave out, or refuse, the rows that miss a measure";
+
+struct Found {
     labels: Labels,
     rows_read: u64,
-    winners: Vec<GroupRow>,
+    query: AggregateQuery,
+    spellings: Vec<Spelling>,
+    groups: Groups,
+}
+
+/// Each only if the flags need it.
+struct Groups {
+    skyline: Option<Vec<GroupRow>>,
+    /// In their order.
+    all: Option<Vec<GroupRow>>,
 }
 
 pub(crate) fn run(args: Args, registry: &Registry) -> Result<()> {
-    let terms = parse_terms(&args.of).map_err(|error| error.at("--of"))?;
+    let (terms, flags) = (parse_terms(&args.of).map_err(|error| error.at("--of"))?, &args.flags);
     let by = args.by.as_deref().map(parse_columns).transpose().map_err(|error| error.at("--by"))?;
+    if let Some((flag, name)) = flags.beyond_skyline().zip(flags.running.algorithm()) {
+        return Err(Error::Input(format!("{flag} needs groups that are beaten, and --algorithm {name} gives none")));
+    }
     let is_index = Index::is_at(&args.file);
-    let mut run = args.flags.start(registry, if is_index { FOR_AN_INDEX } else { FOR_A_TABLE }, &[&args.file])?;
-    let answer = if is_index { from_index } else { from_table };
-    let Answer { labels, rows_read, mut winners } = answer(&args, by, &terms, &mut run)?;
-    winners.sort_unstable_by_key(GroupRow::group);
-    run.finish(rows_read, winners.len())?;
+    let default = if is_index && flags.condition.parse()?.is_none() { FOR_AN_INDEX } else { FOR_A_TABLE };
+    let mut run = flags.start(registry, default, &[&args.file])?;
+    let find = if is_index { from_index } else { from_table };
+    let Found { labels, rows_read, query, spellings, groups } = find(&args, by, &terms, &mut run)?;
 
-    output::print(|out| {
-        write_cells(out, labels.by.iter().chain(terms.iter().map(|term| &term.name)))?;
-        writeln!(out)?;
-        winners.iter().try_for_each(|winner| {
-            let numbers = winner.aggregates().into_iter().map(|value| NumberText(value).to_string().into_bytes());
-            write_cells(out, labels.key_of(winner.group()).iter().cloned().chain(numbers))?;
-            writeln!(out)
+    let Groups { skyline, all } = groups;
+    let mut groups = Vec::from_iter(all.iter().chain(&skyline).take(1).flatten());
+    groups.sort_unstable_by_key(|group| group.group());
+    let values = Vec::from_iter(groups.iter().flat_map(|group| group.aggregates()));
+    let goals = query.objectives.iter().map(|(_, objective)| (objective.direction, objective.missing));
+    let points = points(goals, values.clone(), Vec::new());
+    let target = flags.why.as_deref().map(|name| named_group(name, &groups, &labels)).transpose()?;
+    let among = match (target, &skyline) {
+        (Some(target), _) => dominators(&points, target, &run.env)?,
+        (None, None) => RowSet::all_of(points.rows()),
+        (None, Some(skyline)) => {
+            let among = RowSet::none_of(points.rows());
+            let place = |winner: &GroupRow| groups.partition_point(|group| group.group() < winner.group()) as u64;
+            skyline.iter().for_each(|winner| among.insert(place(winner)));
+            among
+        }
+    };
+    flags.why.iter().for_each(|name| tell_beaten("group", format_args!("`{name}`"), among.count()));
+    let choice = flags.choose(&mut run, &points, among)?;
+    run.finish(rows_read, choice.count())?;
+
+    let axes = terms.iter().zip(&spellings).filter_map(|(term, spelling)| Axis::of_term(term, spelling));
+    if let Some(mut plot) = Plot::new(flags, "group", axes.collect(), &run.env) {
+        plot.add_all(&Relation::new(Vec::new(), Vec::new(), terms.len(), values), &choice, target)?;
+        plot.write()?;
+    }
+    let names = labels.by.iter().chain(terms.iter().map(|term| &term.name)).cloned().collect();
+    flags.print(Header { names, typed: None }, &choice, |line| {
+        choice.rows.iter().map(|at| groups[at as usize]).try_for_each(|group| {
+            let aggregates = group.aggregates().into_iter().zip(&spellings);
+            let aggregates = aggregates.map(|(value, spelling)| Cell::computed(value.into(), spelling));
+            line(labels.key_of(group.group()).iter().cloned().map(Cell::Text).chain(aggregates).collect())
         })
     })
 }
 
-fn from_table(args: &Args, by: Option<Vec<String>>, terms: &[Term], run: &mut QueryRun<Aggregate>) -> Result<Answer> {
-    let mut table = Table::open(&args.file, &args.reading.options()?)?;
+/// Its place in `groups`.
+fn named_group(name: &str, groups: &[&GroupRow], labels: &Labels) -> Result<u64> {
+    let key = |group: &&GroupRow| String::from_utf8_lossy(&labels.key_of(group.group()).join(&b',')).into_owned();
+    let without_padding = Vec::from_iter(name.split(',').map(str::trim)).join(",");
+    let place = |wanted: &str| groups.iter().position(|group| key(group) == wanted);
+    let found = place(name).or_else(|| place(&without_padding));
+    found.map(|at| at as u64).ok_or_else(|| Error::unknown("group", name, groups.iter().map(key)).at("--why"))
+}
+
+fn from_table(args: &Args, by: Option<Vec<String>>, terms: &[Term], run: &mut QueryRun<Aggregate>) -> Result<Found> {
+    let (mut table, flags) = (Table::open(&args.file, &args.reading.options()?)?, &args.flags);
     if args.verify {
         return Err(Error::Input(format!("{} is no index, so --verify has nothing to check", table.name())));
     }
+    table.use_env(&run.env);
+    apply_orders(&mut table, terms)?;
+    flags.filter(&mut table, terms)?;
     let needed = || Error::Input(format!("{} is no index, so --by must name the grouping columns", table.name()));
-    let mut reader = FactReader::new(&table, &by.ok_or_else(needed)?, args.nulls)?;
-    let query = query(terms, args.nulls, |expr| reader.measures.bind(&table, expr))?;
-    let winners = if run.algorithm_name() == FOR_A_TABLE {
+    let mut reader = FactReader::new(&table, &by.ok_or_else(needed)?, flags.nulls)?;
+    let query = aggregate_query(terms, flags.nulls, |expr| reader.measures.bind(&table, expr))?;
+    let groups = if run.algorithm_name() == FOR_A_TABLE {
         let mut totals = RunningTotals::new(&query);
         reader.read(&mut table, |group, measures| {
             totals.add(group, measures);
             Ok(())
         })?;
-        run.answer_with(|env, sink| totals.finish(env, sink))?
+        run.end_loading();
+        let all = needs_all(flags).then(|| totals.groups());
+        let skyline = flags.beyond_skyline().is_none().then(|| run.answer_with(|env, sink| totals.finish(env, sink)));
+        Groups { skyline: skyline.transpose()?, all }
     } else {
         let facts = reader.load(&mut table, &run.env)?;
-        run.answer(&facts, &query)?
+        from_facts(flags, &facts, &query, run, |run| run.answer(&facts, &query))?
     };
     warn(&reader.warnings(&table));
-    Ok(Answer { labels: labels_of(&table, &reader), rows_read: table.rows(), winners })
+    let spellings = terms.iter().map(|term| Spelling::of(term, |name| table.kind(table.column(name)?)));
+    let spellings = spellings.collect::<Result<_>>()?;
+    Ok(Found { labels: labels_of(&table, &reader), rows_read: table.rows(), query, spellings, groups })
 }
 
-fn from_index(args: &Args, by: Option<Vec<String>>, terms: &[Term], run: &mut QueryRun<Aggregate>) -> Result<Answer> {
-    let name = args.file.display();
-    if !matches!(args.nulls, Nulls::Rank(_)) {
+fn needs_all(flags: &AnswerFlags) -> bool {
+    flags.beyond_skyline().is_some() || flags.has_plot()
+}
+
+fn from_facts(
+    flags: &AnswerFlags,
+    facts: &Facts,
+    query: &AggregateQuery,
+    run: &mut QueryRun<Aggregate>,
+    skyline: impl FnOnce(&mut QueryRun<Aggregate>) -> Result<Vec<GroupRow>>,
+) -> Result<Groups> {
+    run.end_loading();
+    let skyline = flags.beyond_skyline().is_none().then(|| skyline(run)).transpose()?;
+    let all = needs_all(flags).then(|| RunningTotals::of(facts, query).map(|totals| totals.groups())).transpose()?;
+    Ok(Groups { skyline, all })
+}
+
+fn from_index(args: &Args, by: Option<Vec<String>>, terms: &[Term], run: &mut QueryRun<Aggregate>) -> Result<Found> {
+    let (name, flags) = (args.file.display(), &args.flags);
+    if !matches!(flags.nulls, Nulls::Rank(_)) {
         return Err(Error::Input(format!(
             "{name} is an index; give --nulls=drop or --nulls=error to `skyproof index`"
         )));
+    } else if terms.iter().any(|term| term.order.is_some()) {
+        return Err(Error::Input(format!("{name} is an index, whose measures are numbers; `order` needs the table")));
     }
     args.reading.refuse(format_args!("{name} is an index"))?;
     let index = Index::open(&args.file, &run.env.disk)?;
@@ -116,24 +196,28 @@ fn from_index(args: &Args, by: Option<Vec<String>>, terms: &[Term], run: &mut Qu
         )));
     }
     let mut measure = |measure: &str| find_name("measure", measure, &labels.measures).map_err(|error| error.at(&name));
-    let query = query(terms, args.nulls, |expr| expr.bind(&mut measure))?;
-    let winners = match run.algorithm_name() {
-        FOR_AN_INDEX => run.answer_with(|env, sink| index.answer(&query, env, sink))?,
-        _ => run.answer(&index.facts(&run.env), &query)?,
-    };
-    Ok(Answer { labels, rows_read: index.rows(), winners })
+    let query = aggregate_query(terms, flags.nulls, |expr| expr.bind(&mut measure))?;
+    let (mut facts, condition) = (index.facts(&run.env), flags.condition.parse()?);
+    if let Some(condition) = &condition {
+        facts = filtered(&facts, condition, &labels, run)?;
+    }
+    let groups = from_facts(flags, &facts, &query, run, |run| match run.algorithm_name() {
+        FOR_AN_INDEX if condition.is_none() => run.answer_with(|env, sink| index.answer(&query, env, sink)),
+        _ => run.answer(&facts, &query),
+    })?;
+    Ok(Found { labels, rows_read: index.rows(), query, spellings: vec![Spelling::Number; terms.len()], groups })
 }
 
-fn query(terms: &[Term], nulls: Nulls, mut bind: impl FnMut(&Expr) -> Result<Formula>) -> Result<AggregateQuery> {
-    let objective = |Term { name, aggregation, expr, goal }: &Term| {
-        let Goal::Best(direction) = *goal else {
-            return Err(Error::Input(format!("--of: `{name}` is `diff`, but grouping columns go in --by")));
-        };
-        let needed = || Error::Input(format!("--of: `{name}` needs one of sum, avg, count, min and max around it"));
-        let aggregation = aggregation.ok_or_else(needed)?;
-        let mut objective = Objective::new(bind(expr)?, direction);
-        objective.missing = if let Nulls::Rank(missing) = nulls { missing } else { Missing::Worst };
-        Ok((aggregation, objective))
-    };
-    Ok(AggregateQuery::new(terms.iter().map(objective).collect::<Result<Vec<_>>>()?))
+fn filtered(facts: &Facts, condition: &Condition, labels: &Labels, run: &QueryRun<Aggregate>) -> Result<Facts> {
+    let mut filter = condition.on_groups(&labels.by, &labels.measures)?;
+    let mut rows = RelationBuilder::new(1, labels.measures.len(), &run.env.disk, Some(HELD_BYTES));
+    facts.rows.scan(|batch: Batch<'_>| {
+        for (at, &group) in batch.keys.iter().enumerate() {
+            if filter.accepts(group, labels.key_of(group), batch.values_of(at))? {
+                rows.push(&[group], batch.values_of(at))?;
+            }
+        }
+        Ok(())
+    })?;
+    Ok(Facts::new(rows.finish(vec![facts.groups()])?))
 }

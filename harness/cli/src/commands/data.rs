@@ -21,12 +21,14 @@ pub(crate) struct Args {
 #[derive(clap::Subcommand)]
 enum Action {
     /// Show each data set's file, credit and licence
+    #[command(after_help = "Example:\n  skyproof data list --json")]
     List {
         /// Print an array of objects
         #[arg(long)]
         json: bool,
     },
     /// Download the data sets that are missing, and check all against their checksums
+    #[command(after_help = "Example:\n  skyproof data fetch nba covertype")]
     Fetch {
         /// Names from `skyproof data list` [default: all]
         names: Vec<String>,
@@ -35,6 +37,7 @@ enum Action {
         offline: bool,
     },
     /// Remove the parsed real data, and an output folder's cached answers and scratch files. Records stay
+    #[command(after_help = "Example:\n  skyproof data clean --out out --downloads")]
     Clean {
         /// The output folders
         #[arg(long, default_value = "out", value_name = "DIR")]

@@ -4,8 +4,10 @@ use skyproof_core::{Env, Error, Result};
 use skyproof_moolap::{Index, Labels};
 use skyproof_table::{FactReader, Nulls, Table, parse_columns};
 
+use crate::answer::{NoAnswerFlags, WhereFlag};
+use crate::files::spare_inputs;
 use crate::output;
-use crate::query::{is_same_file, warn};
+use crate::query::warn;
 use crate::reading::ReadFlags;
 
 /// Store a table's groups so that `aggregate` answers any objectives on them from a small part
@@ -28,28 +30,34 @@ pub(crate) struct Args {
     #[arg(long, value_name = "drop|error")]
     nulls: Option<Nulls>,
     #[command(flatten)]
+    condition: WhereFlag,
+    #[command(flatten)]
+    refused: NoAnswerFlags,
+    #[command(flatten)]
     reading: ReadFlags,
 }
 
 pub(crate) fn run(args: Args) -> Result<()> {
+    args.refused.check("aggregate")?;
+    let condition = args.condition.parse()?;
     let by = parse_columns(&args.by).map_err(|error| error.at("--by"))?;
     let measures = parse_columns(&args.measures).map_err(|error| error.at("--measures"))?;
     if matches!(args.nulls, Some(Nulls::Rank(_))) {
         return Err(Error::Input("give --nulls=worst or --nulls=best to `skyproof aggregate`, with each query".into()));
     }
     let out = args.out.display();
-    if is_same_file(&args.out, &args.file) {
-        return Err(Error::Input(format!("--out would overwrite the input {out}")));
-    }
+    spare_inputs("--out", &args.out, &[&args.file])?;
     if args.out.metadata().is_ok_and(|found| !found.is_file() || (found.len() > 0 && !Index::is_at(&args.out))) {
         return Err(Error::Input(format!("{out} exists and is no index; remove it or choose another --out")));
     }
 
-    let mut table = Table::open(&args.file, &args.reading.options()?)?;
-    let mut reader = FactReader::new(&table, &by, args.nulls.unwrap_or(Nulls::Rank(Default::default())))?;
-    measures.iter().try_for_each(|measure| reader.measures.add(&table, measure).map(drop))?;
     // Sorting takes as much room as the index. The temporary folder may be small, or in memory.
     let env = Env::in_dir(args.out.parent().filter(|folder| *folder != "").unwrap_or(".".as_ref()));
+    let mut table = Table::open(&args.file, &args.reading.options()?)?;
+    table.use_env(&env);
+    condition.map_or(Ok(()), |condition| condition.apply_to(&mut table, &[]))?;
+    let mut reader = FactReader::new(&table, &by, args.nulls.unwrap_or(Nulls::Rank(Default::default())))?;
+    measures.iter().try_for_each(|measure| reader.measures.add(&table, measure).map(drop))?;
     let facts = reader.load(&mut table, &env)?;
     warn(&reader.warnings(&table));
     Index::store(&facts, &labels_of(&table, &reader), &args.out, &env)?;

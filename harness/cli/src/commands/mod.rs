@@ -3,6 +3,7 @@
 mod aggregate;
 mod check;
 mod compare;
+mod completions;
 mod cube;
 mod data;
 mod generate;
@@ -37,6 +38,7 @@ pub(crate) enum Command {
     Similar(similar::Args),
     Cube(cube::Args),
     Join(join::Args),
+    Completions(completions::Args),
     #[command(name = skyproof_runner::CHILD_COMMAND, hide = true)]
     Child,
 }
@@ -59,6 +61,7 @@ impl Command {
             Self::Similar(args) => similar::run(args, registry),
             Self::Cube(args) => cube::run(args, registry),
             Self::Join(args) => join::run(args, registry),
+            Self::Completions(args) => completions::run(args, registry),
             Self::Child => skyproof_runner::serve(registry),
         }
     }

@@ -1,11 +1,13 @@
 //! The `skyproof` binary as a user runs it, with a module for each topic.
 
 mod aggregate;
+mod answers;
 mod committed;
 mod cube;
 mod data;
 mod experiments;
 mod join;
+mod library;
 mod memory;
 mod names;
 mod similar;

@@ -1,20 +1,59 @@
 use std::fs::File;
 
+use crate::answers::words;
 use crate::skyproof;
-use crate::support::Ended;
+use crate::support::{Ended, Sandbox};
+
+/// The examples of `command` and of all commands under it, each of which must have one.
+fn examples(sandbox: &Sandbox, command: &str) -> Vec<String> {
+    let help = sandbox.run(&format!("{command} --help"), 0).stdout.replace("\\\n", " ");
+    let start = format!("  skyproof{command} ");
+    let own = help.lines().skip_while(|line| !line.starts_with("Example")).filter(|line| line.contains(start.trim()));
+    let mut all = Vec::from_iter(own.map(|line| line.split_once("skyproof ").unwrap().1.to_string()));
+    assert!(command.is_empty() || !all.is_empty(), "{help}");
+    let listed = help.lines().skip_while(|&line| line != "Commands:").skip(1);
+    for name in listed.map_while(|line| line.split_whitespace().next()).filter(|&name| name != "help") {
+        all.extend(examples(sandbox, &format!("{command} {name}")));
+    }
+    all
+}
 
 #[test]
-fn every_command_has_an_example() {
+fn every_command_has_examples_that_parse_and_those_of_queries_run() {
     let sandbox = skyproof();
-    let help = sandbox.run("--help", 0).stdout;
-    let lines = help.lines().skip_while(|&line| line != "Commands:").skip(1);
-    let commands =
-        Vec::from_iter(lines.map_while(|line| line.split_whitespace().next()).filter(|&name| name != "help"));
-    assert!(commands.contains(&"reproduce"), "{help}");
-    for command in commands {
-        let help = sandbox.run(&format!("{command} --help"), 0).stdout;
-        assert!(help.contains("Example") && help.contains(&format!("  skyproof {command} ")), "{help}");
+    let players = "year,team,pts,reb,asts\n2001,a,1,2,3\n";
+    for (name, content) in [
+        ("hotels.csv", "price,rating,city,area,room\n1,7,Oslo,3,suite\n2,8,Oslo,3,single\n3,1,Lima,2,double\n"),
+        ("sales.csv", "dealer,price,cost,quantity\nnorth,3,2,1\n"),
+        ("servers.csv", "os,db\nlinux,postgres\n"),
+        ("distances.csv", "attribute,from,to,distance\n"),
+        ("suppliers.csv", "country,price,days\nno,1,2\n"),
+        ("carriers.csv", "country,fee,days\nno,1,2\n"),
+        ("nba.csv", players),
+        ("new-season.csv", players),
+    ] {
+        sandbox.write(name, content);
     }
+    let mut examples = examples(&sandbox, "");
+    assert!(examples.len() > 25, "{examples:?}");
+    examples.sort_by_key(|example| !example.starts_with("index"));
+    for example in examples {
+        let words = words(&example).into_iter().take_while(|word| ![">", "#", "|", "&&"].contains(&word.as_str()));
+        let is_query = ["skyline", "aggregate", "index", "similar", "join", "cube", "completions"];
+        let is_query = is_query.iter().any(|command| example.starts_with(command));
+        // All that stands before `--help` is parsed.
+        Ended::of(sandbox.command(words).args((!is_query).then_some("--help")), 0);
+    }
+}
+
+#[test]
+fn completions_offer_flags_and_values_but_nothing_hidden() {
+    for shell in ["bash", "zsh", "fish", "elvish", "powershell"] {
+        assert!(skyproof().run(&format!("completions {shell}"), 0).stdout.contains("levels"), "{shell}");
+    }
+    let script = skyproof().run("completions fish", 0).stdout;
+    assert!(script.contains("corner-join") && script.contains("worst\\t"), "{script}");
+    assert!(!script.lines().any(|line| line.contains("subcommand index\"") && line.contains("levels")));
 }
 
 #[test]

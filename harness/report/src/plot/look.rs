@@ -44,6 +44,11 @@ pub(super) fn looks<'a>(results: &Results<'a>) -> Vec<(&'a Series, Look)> {
 }
 
 impl Look {
+    /// `index` is below the number of colours.
+    pub(super) fn of_index(index: usize) -> Self {
+        Self { index, colour: rgb(COLOURS[index]), role: Role::Paper }
+    }
+
     pub(super) fn of_layer(layer: usize) -> Self {
         Self {
             index: layer % COLOURS.len(),

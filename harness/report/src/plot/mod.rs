@@ -11,6 +11,7 @@ mod marks;
 mod notes;
 mod numbers;
 mod pdf;
+pub(crate) mod scatter;
 mod table;
 
 use std::fs;

@@ -1,6 +1,7 @@
 //! A table, the values of `--to` and a file of distances, as a non-metric problem.
 
 mod listed;
+mod points;
 mod target;
 
 pub use target::{Target, parse_targets};
@@ -23,6 +24,8 @@ pub struct SimilarInput {
     pub query: Vec<u32>,
     pub rows: KeptRows,
     pub warnings: Vec<String>,
+    /// For each attribute, by the value's code. Those of `objects` may be ranks.
+    unranked: Vec<Vec<f64>>,
 }
 
 struct Attribute<'a> {
@@ -144,8 +147,8 @@ impl SimilarInput {
 
         let relation =
             Relation::new(attributes.iter().map(|it| it.distances.len() as u32).collect(), codes, 0, Vec::new());
-        let end = if let Nulls::Rank(end) = nulls { end } else { Missing::Worst };
-        let objects = Objects::new(relation, attributes.into_iter().map(|it| it.into_distances(end)).collect());
-        Ok(Self { objects, query: vec![0; targets.len()], rows, warnings })
+        let unranked = attributes.iter().map(|it| it.distances.iter().map(|number| number.value).collect()).collect();
+        let objects = Objects::new(relation, attributes.into_iter().map(|it| it.into_distances(nulls.end())).collect());
+        Ok(Self { objects, query: vec![0; targets.len()], rows, warnings, unranked })
     }
 }

@@ -26,6 +26,7 @@ fn terms_have_a_name_an_expression_and_a_goal() {
         aggregation,
         expr: Expr::parse(expr).unwrap(),
         goal,
+        order: None,
     };
     assert_eq!(parse_terms(text).unwrap(), expected.map(term));
     assert_eq!(parse_columns(r#"year , "2B",größe"#).unwrap(), ["year", "2B", "größe"]);
@@ -44,6 +45,14 @@ fn mistakes_are_named() {
         ("sum(a max", "expected `)` at `max`"),
         ("sum(*) max", "expected a name"),
         ("a as 1 min", "expected a name"),
+        ("a order(S, M) max", "as in `size max order(S, M, L)`"),
+        ("a max order S", "expected `(`"),
+        ("a max order(S, M", "expected `,` or `)` after `M`"),
+        ("a max order(S, 'M)", "expected a closing '"),
+        ("a max order(S,, M)", "needs a value"),
+        ("a max order(S, 'S')", "has `S` twice"),
+        ("a diff order(S)", "for a column with `min` or `max`"),
+        ("a + b max order(S)", "for a column with `min` or `max`"),
     ] {
         assert_error(parse_terms(text), wanted);
     }
@@ -55,7 +64,7 @@ proptest! {
     #![proptest_config(ProptestConfig { cases: 3000, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
 
     #[test]
-    fn any_text_gives_terms_or_a_message(text in r#"(a|é|1| |,|\(|\)|\*|"|\.|-| as | min| diff|sum|count){0,10}"#) {
+    fn any_text_gives_terms_or_a_message(text in r#"(a|é|1| |,|\(|\)|\*|"|\.|-| as | min| diff| order\(|'|sum|count){0,10}"#) {
         match parse_terms(&text) {
             Ok(terms) => prop_assert!((1..=text.split(',').count()).contains(&terms.len())),
             Err(error) => prop_assert!(!error.to_string().is_empty()),

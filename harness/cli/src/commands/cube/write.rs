@@ -7,7 +7,9 @@ use skyproof_escube::{Draft, Method};
 use skyproof_table::{Table, parse_columns, parse_terms};
 
 use super::info::summary;
-use crate::query::{QueryFlags, QueryRun, is_same_file, warn};
+use crate::answer::{NoAnswerFlags, WhereFlag};
+use crate::files::spare_inputs;
+use crate::query::{QueryFlags, QueryRun, warn};
 use crate::reading::ReadFlags;
 use crate::{Registry, output};
 
@@ -34,9 +36,7 @@ pub(super) struct BuildArgs {
     #[arg(long, value_name = "CUBE")]
     out: PathBuf,
     #[command(flatten)]
-    flags: QueryFlags,
-    #[command(flatten)]
-    reading: ReadFlags,
+    shared: WriteFlags,
 }
 
 /// Add the rows of a table to a cube
@@ -51,6 +51,17 @@ pub(super) struct AddArgs {
     /// A CSV file with a header, or `-` for standard input
     file: PathBuf,
     #[command(flatten)]
+    shared: WriteFlags,
+}
+
+#[derive(clap::Args)]
+#[command(mut_arg("conditions", |flag| flag.hide(true)))]
+struct WriteFlags {
+    #[command(flatten)]
+    condition: WhereFlag,
+    #[command(flatten)]
+    refused: NoAnswerFlags,
+    #[command(flatten)]
     flags: QueryFlags,
     #[command(flatten)]
     reading: ReadFlags,
@@ -59,31 +70,31 @@ pub(super) struct AddArgs {
 pub(super) fn build(args: BuildArgs, registry: &Registry) -> Result<()> {
     let by = args.by.as_deref().map(parse_columns).transpose().map_err(|error| error.at("--by"))?;
     let of = parse_terms(&args.of).map_err(|error| error.at("--of"))?;
-    if is_same_file(&args.out, &args.file) {
-        return Err(Error::Input(format!("--out would overwrite the input {}", args.file.display())));
-    }
-    write(&args.flags, &args.reading, registry, &args.out, &args.file, |table, _| {
+    spare_inputs("--out", &args.out, &[&args.file])?;
+    write(&args.shared, registry, &args.out, &args.file, |table, _| {
         Draft::new(&args.out, table, &by.unwrap_or_default(), &of, args.budget)
     })
 }
 
 pub(super) fn add(args: AddArgs, registry: &Registry) -> Result<()> {
-    write(&args.flags, &args.reading, registry, &args.cube, &args.file, |table, run| {
-        Draft::adding(&args.cube, table, &run.env)
-    })
+    write(&args.shared, registry, &args.cube, &args.file, |table, run| Draft::adding(&args.cube, table, &run.env))
 }
 
 fn write(
-    flags: &QueryFlags,
-    reading: &ReadFlags,
+    WriteFlags { condition, refused, flags, reading }: &WriteFlags,
     registry: &Registry,
     cube: &Path,
     file: &Path,
     read: impl FnOnce(&mut Table, &QueryRun<'_, Grouped>) -> Result<Draft>,
 ) -> Result<()> {
+    refused.check("cube query")?;
+    if condition.parse()?.is_some() {
+        return Err(Error::Input("a cube keeps all rows under their numbers; give --where to `cube query`".into()));
+    }
     let method = flags.algorithm().map(str::parse::<Method>).transpose()?;
-    let mut run = flags.start::<Grouped>(registry, Method::Cube.name(), &[file, cube])?;
+    let mut run = flags.start::<Grouped>(registry, Method::Cube.name(), &[file, cube], &[])?;
     let mut table = Table::open(file, &reading.options()?)?;
+    table.use_env(&run.env);
     let mut draft = read(&mut table, &run)?;
     warn(draft.warnings());
     draft.method = method.unwrap_or(draft.method);

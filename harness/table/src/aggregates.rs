@@ -1,0 +1,25 @@
+//! The terms of `--of`, as a query on aggregates.
+
+use skyproof_core::expr::{Expr, Formula};
+use skyproof_core::{AggregateQuery, Error, Objective, Result};
+
+use crate::{Goal, Nulls, Term};
+
+/// `bind` gives an expression's formula over the measures.
+pub fn aggregate_query(
+    terms: &[Term],
+    nulls: Nulls,
+    mut bind: impl FnMut(&Expr) -> Result<Formula>,
+) -> Result<AggregateQuery> {
+    let objective = |Term { name, aggregation, expr, goal, .. }: &Term| {
+        let Goal::Best(direction) = *goal else {
+            return Err(Error::Input(format!("--of: `{name}` is `diff`, but grouping columns go in --by")));
+        };
+        let needed = || Error::Input(format!("--of: `{name}` needs one of sum, avg, count, min and max around it"));
+        let aggregation = aggregation.ok_or_else(needed)?;
+        let mut objective = Objective::new(bind(expr)?, direction);
+        objective.missing = nulls.end();
+        Ok((aggregation, objective))
+    };
+    Ok(AggregateQuery::new(terms.iter().map(objective).collect::<Result<Vec<_>>>()?))
+}
