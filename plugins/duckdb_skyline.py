@@ -80,9 +80,10 @@ def exact_sum(values: list[float | None]) -> float:
 
 def aggregate(function: str, term: str, is_exact: bool) -> str:
     present = f"nullif({term}, {NAN})"
+    total = f"{function}({present})::DOUBLE"
     if is_exact and function in ("sum", "avg"):
-        return f"exact_sum(list({present}))" + (f" / count({present})" if function == "avg" else "")
-    return f"coalesce({function}({present})::DOUBLE, {NAN})"
+        total = f"exact_sum(list({present}))" + (f" / count({present})" if function == "avg" else "")
+    return f"coalesce({total}, {NAN})"
 
 
 def not_exists(source: str, members: str, equal: list[str], better: dict[str, str]) -> str:

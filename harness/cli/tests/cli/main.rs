@@ -10,6 +10,7 @@ mod join;
 mod library;
 mod memory;
 mod names;
+mod plug_ins;
 mod similar;
 mod skyline;
 mod support;

@@ -80,6 +80,7 @@ fn a_point_that_does_not_fit_the_disk_is_skipped() {
     let sandbox = with_experiment("series = ['right']\nsweep.a.disk_bytes = [9e15, 1]");
     sandbox.run("reproduce e.toml", 0).says("it needs 8.0 PiB of disk");
     assert_eq!(Vec::from_iter(sandbox.records("e").iter().map(|record| &record["outcome"])), ["skipped", "ok"]);
+    sandbox.run("reproduce e.toml --set disk_bytes=2048 --disk-limit 1KiB", 0).says("and --disk-limit is 1.0 KiB");
 }
 
 fn mistakes_are_named_before_anything_is_measured() {

@@ -4,20 +4,31 @@
 //! Otherwise it runs the tests.
 
 mod comparing;
+mod debugging;
 mod faults;
 mod long_runs;
 mod measuring;
 mod resuming;
+mod seeds;
 mod stage;
 #[path = "../cli/support.rs"]
 mod support;
+
+/// The crate of docs/add-an-algorithm.md.
+mod example {
+    include!("../../examples/sweep.rs");
+
+    pub(crate) const MAIN: fn() -> ExitCode = main;
+}
 
 use std::process::ExitCode;
 use std::{env, thread};
 
 use support::Sandbox;
 
-const COMMANDS: [&str; 6] = ["reproduce", "report", "show", "compare", "data", skyproof_runner::CHILD_COMMAND];
+const COMMANDS: [&str; 7] = ["reproduce", "report", "show", "compare", "data", "check", "replay"];
+/// With this variable set, this program is the example.
+const EXAMPLE: &str = "PLANTED_EXAMPLE";
 
 type Test = (&'static str, fn());
 
@@ -27,6 +38,16 @@ macro_rules! tests {
     };
 }
 use tests;
+
+const TESTS: &[&[Test]] = &[
+    comparing::TESTS,
+    debugging::TESTS,
+    faults::TESTS,
+    long_runs::TESTS,
+    measuring::TESTS,
+    resuming::TESTS,
+    seeds::TESTS,
+];
 
 /// A sandbox with the experiment `e.toml`, whose id is `e`.
 fn with_experiment(body: &str) -> Sandbox {
@@ -40,14 +61,16 @@ fn experiment(id: &str, body: &str) -> String {
 }
 
 fn main() -> ExitCode {
+    if env::var_os(EXAMPLE).is_some() {
+        return example::MAIN();
+    }
     let arguments = Vec::from_iter(env::args().skip(1));
-    if arguments.len() > 1 && COMMANDS.contains(&&*arguments[0]) || arguments == COMMANDS[5..] {
+    if arguments.len() > 1 && COMMANDS.contains(&&*arguments[0]) || arguments == [skyproof_runner::CHILD_COMMAND] {
         return skyproof::run(&stage::registry());
     }
     let filter = arguments.iter().find(|argument| !argument.starts_with('-')).map_or("", String::as_str);
     let mut status = ExitCode::SUCCESS;
-    for (name, test) in [comparing::TESTS, faults::TESTS, long_runs::TESTS, measuring::TESTS, resuming::TESTS].concat()
-    {
+    for (name, test) in TESTS.concat() {
         if arguments.iter().any(|argument| argument == "--list") {
             println!("{name}: test");
         } else if name.contains(filter) {

@@ -141,10 +141,23 @@ fn add_a_row(_: &mut Env, rows: &mut Vec<u64>) -> Result<()> {
     Ok(())
 }
 
+/// BNL, on any data that is small enough.
+struct Fragile;
+
+impl Algorithm<Grouped> for Fragile {
+    fn prepare<'a>(&'a self, data: &'a Relation, env: &mut Env) -> Result<Box<dyn Prepared<Grouped> + 'a>> {
+        if data.rows() >= 4 {
+            eprintln!("too many rows");
+            process::abort();
+        }
+        skyproof_classic::Bnl.prepare(data, env)
+    }
+}
+
 pub(crate) fn registry() -> Registry {
     let mut registry = skyproof::registry();
     registry.workload("staircase", Staircase);
-    let faults: [(&str, bool, Fault); 11] = [
+    let faults: [(&str, bool, Fault); 12] = [
         ("right", false, |_, _| Ok(())),
         ("drops", false, drop_a_row),
         ("adds", false, add_a_row),
@@ -152,6 +165,7 @@ pub(crate) fn registry() -> Registry {
         ("panics", false, |_, _| panic!("planted panic")),
         ("aborts", false, |_, _| process::abort()),
         ("hangs", false, hang),
+        ("hangs-on-seed-1", false, |env, rows| if env.seed == 1 { hang(env, rows) } else { Ok(()) }),
         ("eats", false, eat_memory),
         ("declines", false, |_, _| Err(Error::Declined("level 2 is beyond me".into()))),
         ("build-hangs", true, hang),
@@ -163,6 +177,7 @@ pub(crate) fn registry() -> Registry {
     for name in ["<script>", "=1+1"] {
         registry.algorithm(name, Kind::Published, "Planted.", Planted { in_build: false, fault: |_, _| Ok(()) });
     }
+    registry.algorithm("aborts-on-4-rows", Kind::Published, "Planted.", Fragile);
     registry.algorithm("floor", Kind::Bound, "Planted.", Planted { in_build: false, fault: drop_a_row });
     registry
 }

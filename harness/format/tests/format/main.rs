@@ -1,5 +1,6 @@
 mod files;
 mod plans;
+mod plug_ins;
 mod records;
 
 use std::fs;
