@@ -7,7 +7,7 @@ from protocol import Message, read_table, require, serve
 
 require("numpy", "moocore")
 
-import moocore  # noqa: E402
+import moocore  # type: ignore[import-untyped]  # noqa: E402
 import numpy as np  # noqa: E402
 from numpy.typing import NDArray  # noqa: E402
 
@@ -19,7 +19,8 @@ def undominated(points: NDArray[np.float64]) -> NDArray[np.intp]:
 def within_groups(keys: NDArray[np.uint32], points: NDArray[np.float64]) -> NDArray[np.intp]:
     order = np.lexsort(keys.T)
     starts = np.flatnonzero(np.diff(keys[order], axis=0).any(axis=1)) + 1
-    return np.concatenate([rows[undominated(points[rows])] if len(rows) > 1 else rows for rows in np.split(order, starts)])
+    groups = np.split(order, starts)
+    return np.concatenate([rows[undominated(points[rows])] if len(rows) > 1 else rows for rows in groups])
 
 
 def prepare(request: Message) -> Callable[[Message], Message]:

@@ -11,6 +11,7 @@ use crate::progress::warn;
 
 pub(crate) const SCRATCH: &str = "scratch";
 pub(crate) const SHARED: &str = "shared";
+pub(crate) const REPLAYS: &str = "replays";
 /// Inside the folder that is named after the code.
 pub(crate) const TRUTHS: &str = "truths";
 
@@ -58,5 +59,9 @@ pub fn clean(out: &OutDir) -> Result<u64> {
     }
     let _lock = out.lock(warn)?;
     let truths = Vec::from_iter(entries(&private).map(|code| code.join(TRUTHS)));
-    truths.iter().chain(&[private.join(SCRATCH), private.join(SHARED)]).map(|path| remove_counting(path)).sum()
+    truths
+        .iter()
+        .chain(&[SCRATCH, SHARED, REPLAYS].map(|name| private.join(name)))
+        .map(|path| remove_counting(path))
+        .sum()
 }

@@ -8,6 +8,7 @@ use skyproof_core::{Error, Metrics, Params, Result, Workload};
 use skyproof_format::{AnswerCheck, OutDir, Record, Role};
 use tempfile::TempDir;
 
+use crate::cache::REPLAYS;
 use crate::child::{Built, Stages};
 use crate::judge::{checksum, first_fault};
 use crate::plug_in::{Posed, save_requests};
@@ -76,10 +77,10 @@ impl Replay {
             return Err(Error::Input(format!("--keep is for plug-ins, and `{}` is not one", record.algorithm)));
         }
 
-        // Not in the private folder, which a run that begins meanwhile would sweep.
-        let disk = self.scratch.as_deref().unwrap_or(self.out.root());
+        // A replay often ends by Ctrl-C. What it leaves in the private folder, the next run removes.
+        let disk = &self.scratch.clone().unwrap_or_else(|| self.out.private_dir().join(REPLAYS));
         fs::create_dir_all(disk).map_err(FileError::on("make", disk))?;
-        let scratch = TempDir::with_prefix_in(".replay-", disk).map_err(FileError::on("write in", disk))?;
+        let scratch = TempDir::with_prefix_in("skyproof-", disk).map_err(FileError::on("write in", disk))?;
         let wanted = if record.provenance.io == IoMode::Buffered.name() { IoMode::Buffered } else { IoMode::Direct };
         let job = Job {
             workload: experiment.workload.clone(),

@@ -34,7 +34,7 @@ pub(crate) struct Args {
     /// Leave a plug-in's data and requests here, so that its program can be run on them alone
     #[arg(long, value_name = "DIR")]
     keep: Option<PathBuf>,
-    /// A folder on the disk to measure [default: the output folder]
+    /// A folder on the disk to measure [default: inside the output folder]
     #[arg(long, value_name = "DIR")]
     scratch: Option<PathBuf>,
 }

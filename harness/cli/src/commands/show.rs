@@ -1,3 +1,5 @@
+use std::path::PathBuf;
+
 use skyproof_core::{Error, Result};
 use skyproof_runner::settable;
 
@@ -12,6 +14,9 @@ pub(crate) struct Args {
     /// A built-in experiment, or a file
     #[arg(value_name = "ID")]
     experiment: String,
+    /// The file of a plug-in that the experiment names
+    #[arg(long, value_name = "PLUGIN.toml")]
+    with: Vec<PathBuf>,
 }
 
 const LIMITS: &str = "\
@@ -25,6 +30,8 @@ pub(crate) fn run(args: Args, registry: &Registry) -> Result<()> {
         let ids = Vec::from_iter(experiments.iter().map(|experiment| experiment.id.as_str()));
         return Err(Error::Input(format!("`{}` is several experiments: {}", args.experiment, ids.join(", "))));
     };
+    let registry = &mut registry.clone();
+    args.with.iter().try_for_each(|file| registry.plug_in(file).map(drop))?;
     let owners = settable(registry, experiment)?;
     output::print(|out| {
         writeln!(out, "{}", experiment.to_toml())?;

@@ -45,7 +45,7 @@ impl<P: Posed> Algorithm<P> for Adapter<'_> {
         if self.program().is_err() {
             *self.program() = Program::start(self.launch, self.folder, self.memory_cap);
         }
-        self.ask(|program| program.prepare::<P>(data, env, |_| {}))?;
+        self.ask(|program| program.prepare::<P>(data, env, || {}))?;
         Ok(Box::new(self))
     }
 }

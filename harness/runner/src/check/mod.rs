@@ -14,7 +14,8 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 use skyproof_core::storage::Error as FileError;
-use skyproof_core::{Error, Params, Result};
+use skyproof_core::{Error, Params, Result, Stage};
+use skyproof_format::OutDir;
 use tempfile::TempDir;
 
 pub(crate) use self::search::serve;
@@ -104,7 +105,8 @@ impl Check {
                         latest = Some(attempt);
                     }
                     Ok(Reply::Checked(Finding::Failed(text))) => {
-                        let printed = Some(printed).filter(|text| !text.is_empty()).unwrap_or(process.printed());
+                        // An input that was fatal has not been run by this child.
+                        let printed = if printed.is_empty() { process.printed() } else { printed };
                         return Ok(Finding::Failed(with_printed(text, &printed, search.folder.as_ref())?));
                     }
                     Ok(Reply::Checked(finding)) => {
@@ -115,7 +117,7 @@ impl Check {
                     Err(stop) => break stop,
                 }
             };
-            let cause = self.cause_of(stop)?;
+            let cause = self.cause_of(stop, algorithm)?;
             let Some(Attempt { case, input }) = latest.filter(|attempt| !search.fatal.contains_key(&attempt.input))
             else {
                 return Err(Error::Failed(format!("the suite itself stopped: {cause}")));
@@ -136,7 +138,7 @@ impl Check {
             param.ok_or_else(|| Error::unknown("parameter", name, names))?.check(value)?;
             params.set(name, value.clone());
         }
-        let of_build = declared.iter().filter(|param| param.stage() < skyproof_core::Stage::Query);
+        let of_build = declared.iter().filter(|param| param.stage() < Stage::Query);
         let name = algorithm.name.replace(|c: char| !c.is_alphanumeric() && !"-_+".contains(c), "_");
         Ok(Search {
             problem: algorithm.problem.into(),
@@ -150,9 +152,13 @@ impl Check {
         })
     }
 
-    fn cause_of(&self, stop: Stop) -> Result<String> {
+    fn cause_of(&self, stop: Stop, algorithm: &AlgorithmInfo) -> Result<String> {
         match stop {
-            Stop::Timeout(_) => Ok(format!("it passed the limit of {} s", self.time_limit.as_secs_f64())),
+            Stop::Timeout(_) => {
+                let flush = if algorithm.is_plug_in() { "does it flush each reply? " } else { "" };
+                let remedy = "if it is only slow, see --timeout, --max-rows and --max-columns";
+                Ok(format!("it passed the limit of {} s ({flush}{remedy})", self.time_limit.as_secs_f64()))
+            }
             Stop::OutOfMemory(cause) | Stop::Crashed(cause) | Stop::Declined(cause) => Ok(cause),
             Stop::Missing(reason) => Err(Error::Input(reason)),
             Stop::Error(error) => Err(error),
@@ -168,7 +174,7 @@ fn with_printed(report: String, printed: &str, folder: &Path) -> Result<String> 
         let _ = fs::remove_file(path);
         return Ok(report);
     }
-    skyproof_format::OutDir::write(&path, format!("{printed}\n").as_bytes())?;
+    OutDir::write(&path, format!("{printed}\n").as_bytes())?;
     let last = printed.lines().skip(printed.lines().count().saturating_sub(SHOWN_LINES));
     Ok(format!("{report}\nThe end of its standard error:\n  {}", Vec::from_iter(last).join("\n  ")))
 }

@@ -15,7 +15,7 @@ use skyproof_format::OutDir;
 use super::adapter::Adapter;
 use super::{Attempt, Cases, Finding, Search};
 use crate::Registry;
-use crate::child::Link;
+use crate::child::{Link, stopwatch};
 use crate::digest::digest;
 use crate::plug_in::{Posed, save_requests};
 use crate::protocol::{Halt, Order, Reply, Subject};
@@ -62,7 +62,7 @@ fn run<P: Posed>(
             None => return Ruling::Skip,
         };
         link.send(&Reply::Trying(Attempt { case, input }));
-        link.watch(Box::new(Metrics::new));
+        link.watch(stopwatch());
         ruling
     };
     let staged = Staged { algorithm, search, first_refusal: OnceLock::new() };

@@ -4,6 +4,8 @@ mod built;
 mod link;
 mod query;
 
+use std::time::Instant;
+
 use skyproof_core::{Env, Error, Metrics, Result, Workload};
 
 pub(crate) use self::built::{Built, Stages};
@@ -19,6 +21,12 @@ pub const CHILD_COMMAND: &str = "measure-for-parent";
 pub(crate) type Gauge = Box<dyn Fn() -> Metrics + Send>;
 /// Is given the gauge of each step as that begins.
 pub(crate) type Watch<'a> = &'a dyn Fn(Gauge);
+
+/// For a step with no meter. The runner keeps its limit by this clock, which goes on while the runner is suspended.
+pub(crate) fn stopwatch() -> Gauge {
+    let started = Instant::now();
+    Box::new(move || [("seconds".into(), started.elapsed().as_secs_f64())].into())
+}
 
 /// Serves the runner that started this process, until that ends it.
 pub fn serve(registry: &Registry) -> Result<()> {
@@ -41,7 +49,7 @@ pub(crate) fn serve_build<P: Posed>(
     link: &Link,
 ) -> std::result::Result<(), Halt> {
     let (stages, watch) = (Stages { workload, job, scratch: order.scratch.as_ref() }, &|gauge| link.watch(gauge));
-    watch(Box::new(Metrics::new) as Gauge);
+    watch(stopwatch());
     let data = workload.data(&mut stages.data())?;
     link.done(Metrics::new());
 

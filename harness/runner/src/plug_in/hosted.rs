@@ -1,14 +1,14 @@
 //! A plug-in under measurement. Its metrics are those that it reports, and no meter adds a zero to them.
 
 use std::sync::{Arc, Mutex, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use skyproof_core::{Env, Metrics};
 use skyproof_format::names::{MARKS, split_prefix};
 
 use super::reply::HARNESS_METRICS;
 use super::{Launch, Posed, Program};
-use crate::child::Watch;
+use crate::child::{Watch, stopwatch};
 use crate::protocol::Halt;
 use crate::settings::CONCURRENCY;
 
@@ -23,11 +23,6 @@ pub(crate) fn self_reported(metrics: &Metrics) -> Vec<String> {
     metrics.keys().filter(is_own).cloned().collect()
 }
 
-/// Until a program has replied only our clock is known, and the time limit is kept by it.
-fn elapsed(since: Instant) -> Metrics {
-    [("seconds".into(), since.elapsed().as_secs_f64())].into()
-}
-
 impl Hosted {
     pub(crate) fn build<P: Posed>(
         launch: &Launch,
@@ -36,9 +31,9 @@ impl Hosted {
         env: &Env,
         watch: Watch,
     ) -> Result<(Self, Metrics), Halt> {
-        watch(Box::new(Metrics::new));
+        watch(stopwatch());
         let mut program = Program::start(launch, env.disk.dir(), memory_cap)?;
-        let metrics = program.prepare::<P>(data, env, |asked| watch(Box::new(move || elapsed(asked))))?;
+        let metrics = program.prepare::<P>(data, env, || watch(stopwatch()))?;
         Ok((Self(program), metrics))
     }
 
@@ -62,8 +57,9 @@ impl Hosted {
             metrics
         };
 
-        let (asked, so_far) = (Instant::now(), marks.clone());
-        watch(Box::new(move || marked(&so_far, elapsed(asked))));
+        // Until the program has replied only our clock is known.
+        let (elapsed, so_far) = (stopwatch(), marks.clone());
+        watch(Box::new(move || marked(&so_far, elapsed())));
         let mut items = Vec::new();
         let metrics = self.0.answer::<P>(query, env, |more, totals| {
             items.extend(more);

@@ -38,6 +38,8 @@ impl Program {
         let program = launch.program.clone().map_err(Halt::Missing)?;
         let family = Family::begin();
         let mut command = Command::new(&program);
+        // A reply that waits in a buffer looks like a hang, and Python is where that is easiest to overlook.
+        command.env("PYTHONUNBUFFERED", "1");
         command.args(&launch.arguments).envs(&launch.env).current_dir(&launch.folder);
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().map_err(|cause| {
             let name = Path::new(&program).file_name().unwrap_or_default().display();
@@ -52,15 +54,15 @@ impl Program {
         Requests { launch: &self.launch, folder: &self.folder, memory_cap: self.memory_cap }
     }
 
-    /// Hands the data over. `on_asking` is told the moment at which its files are written and the request goes out.
+    /// Hands the data over. `on_asking` is called once its files are written and the request is out.
     pub(crate) fn prepare<P: Posed>(
         &mut self,
         data: &P::Data,
         env: &Env,
-        on_asking: impl FnOnce(Instant),
+        on_asking: impl FnOnce(),
     ) -> Result<Metrics, Halt> {
         let asked = self.send(&self.requests().prepare::<P>(data, env)?)?;
-        on_asking(asked);
+        on_asking();
         let (mut line, printed, waited) = self.receive::<P::Member>(asked, 0.0)?;
         if line.results.is_some() || line.more {
             return Err(breach("the reply to `prepare` is one line with no results", &printed));

@@ -32,6 +32,7 @@ fn a_record_holds_what_the_plug_in_reports_and_no_zero_besides() {
     let params = "params = { cells = { default = 9 }, depth = { default = 9, stage = 'query' } }";
     write_plug_in(&sandbox, "stepwise", &["stepwise"], &format!("problem = 'grouped'\n{params}"));
     sandbox.run("reproduce e.toml --scale smoke", 2).says("a plug-in needs --with FILE.toml");
+    assert!(sandbox.run("show e.toml --with stepwise.toml", 0).stdout.contains("#   depth = 9 (a whole number"));
     sandbox.run("reproduce e.toml --scale smoke --with stepwise.toml", 0);
 
     let records = sandbox.records("e");

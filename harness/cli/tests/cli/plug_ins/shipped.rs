@@ -55,6 +55,8 @@ fn moocore_and_duckdb_conform_but_for_rounded_sums() {
     sandbox.run("check plugins/moocore.toml", 0);
     let few = "--cases 17 --max-rows 20 --max-columns 4";
     sandbox.run(&format!("check plugins/duckdb.toml {few} --set exact_sums=true"), 0);
+    let printed = sandbox.run("check plugins/duckdb.toml --problem aggregate --max-rows 20", 1).stdout;
+    assert!(printed.contains("wrong answer") && (printed.contains("sum(") || printed.contains("avg(")), "{printed}");
 }
 
 #[test]
@@ -90,8 +92,8 @@ fn the_commands_of_the_docs_run_on_their_plug_in() {
     }
     let (sandbox, page) = (skyproof(), source("docs/add-an-algorithm.md"));
     ["sfs.py", "sfs.toml"].iter().for_each(|name| sandbox.write(name, source(&format!("plugins/python/{name}"))));
-    let commands = Vec::from_iter(page.lines().filter_map(|line| line.strip_prefix("skyproof ")));
-    let commands = Vec::from_iter(commands.into_iter().filter(|line| !line.starts_with('=')));
+    let commands = page.lines().filter_map(|line| line.strip_prefix("skyproof "));
+    let commands = Vec::from_iter(commands.filter(|line| !line.starts_with('=')));
     assert_eq!(commands.len(), 4);
     for command in commands {
         // The interpreter's share of the time is cut down.
