@@ -13,11 +13,11 @@ pub(crate) fn claims(results: &Results, judgements: &[Judgement]) -> Table {
         vec![format!("({}) {}", each.claim, each.text), clock, each.verdict.words(), seeds, each.reasons()]
     };
     let columns = [
-        ("Claim", Align::Wrapped(0.3)),
+        ("Claim", Align::Wrapped(0.32)),
         ("Clock", Align::Left),
         ("Verdict", Align::Left),
         ("Seeds", Align::Right),
-        ("Evidence", Align::Wrapped(0.25)),
+        ("Evidence", Align::Wrapped(0.27)),
     ];
     let seeds = if results.seeds.len() > 1 { "Each gives the number of seeds that agree with it" } else { "" };
     let caveats = distinct(judgements.iter().flat_map(|each| each.caveats.clone()));

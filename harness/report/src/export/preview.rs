@@ -52,6 +52,7 @@ impl Preview {
         let paper = (text + 2.0 * MARGIN).ceil();
         format!(
             "\\documentclass[{columns}]{{article}}\n\\usepackage{{graphicx}}\n\
+             \\IfFileExists{{booktabs.sty}}{{\\usepackage{{booktabs}}}}{{}}\n\
              \\usepackage[paperwidth={paper}bp, paperheight=11in, margin={MARGIN}bp, columnsep={COLUMN_GAP}bp]{{geometry}}\n\
              \\begin{{document}}\n{}\\end{{document}}\n",
             self.body

@@ -108,16 +108,14 @@ pub(super) fn tables(results: &Results, metric: &str, baseline: Option<&str>, cu
         let seeds = if by_seed.len() > 1 { format!(" and {} seeds", by_seed.len()) } else { String::new() };
         let caption = [
             heading(experiment, None),
-            format!(
-                "{} of {} over that of each series: the geometric mean over the points{seeds} at which both have one",
-                label(experiment, metric).text,
-                name(baseline),
-            ),
+            format!("{}: the value of {} over that of each series", label(experiment, metric).text, name(baseline)),
+            format!("Geometric means over the points{seeds} at which both have a value, with their ranges"),
             if clock == Clock::Counters { "" } else { clock.heading() }.into(),
             if has_bounds { "A time-out makes a ratio a bound" } else { "" }.into(),
         ];
         let caption = sentences(caption.into_iter().chain(results.warnings()));
-        let header = ["", "Speed-up", "By point", "By seed", "Points"].map(String::from).into();
+        let ratio = if label(experiment, metric).unit == "s" { "Speed-up" } else { "Ratio" };
+        let header = ["", ratio, "By point", "By seed", "Points"].map(String::from).into();
         Table::of_numbers(caption, header, rows).without_empty_columns()
     };
     cut.clocks(Clock::of(experiment, [metric])).into_iter().map(table).collect()

@@ -179,7 +179,13 @@ impl<'a> Frame<'a> {
     }
 
     fn y_title(&self) -> Vec<String> {
-        Font::LABEL.wrap(&self.y.title, self.room.plot_height + if self.room.is_tight { 16.0 } else { 30.0 })
+        let wrap =
+            |text: &str| Font::LABEL.wrap(text, self.room.plot_height + if self.room.is_tight { 16.0 } else { 30.0 });
+        match (wrap(&self.y.title), self.y.title.rfind(" (")) {
+            // The unit and the scale stay together.
+            (lines, Some(at)) if lines.len() > 1 => [wrap(&self.y.title[..at]), wrap(&self.y.title[at..])].concat(),
+            (lines, _) => lines,
+        }
     }
 
     fn categories(&self) -> Categories {

@@ -14,6 +14,8 @@ use super::notes::{Weight, notes};
 use crate::results::distinct;
 
 const KEY_WIDTH: f64 = 30.0;
+/// In print, where panels have no margins of their own.
+const PANEL_GAP: f64 = 8.0;
 const KEY_GAP: f64 = 6.0;
 const KEY_HEIGHT: f64 = 20.0;
 const WARNING: Font = Font { colour: RGBColor(0xB3, 0x26, 0x1E), ..Font::SMALL };
@@ -111,7 +113,7 @@ fn columns(figure: &Figure, paper: Paper, in_a_run: usize) -> (usize, f64) {
             let least: f64 = if figure.panels().count() > 3 { 170.0 } else { 230.0 };
             let most = ((width / least.max(60.0 + 8.0 * most_bars)) as usize).clamp(1, in_a_run.max(1));
             let columns = in_a_run.div_ceil(in_a_run.div_ceil(most).max(1)).max(1);
-            return (columns, width / columns as f64);
+            return (columns, (width + PANEL_GAP) / columns as f64 - PANEL_GAP);
         }
         (Paper::Narrow, _) => (1, 360.0),
         (_, 0 | 1) => (1, 600.0),
@@ -143,9 +145,9 @@ fn grid<'a>(figure: &'a Figure, paper: Paper) -> (Vec<Vec<Frame<'a>>>, f64) {
 pub(super) fn draw(figure: &Figure, paper: Paper) -> Drawn {
     let (rows, panel_width) = grid(figure, paper);
     let is_tight = matches!(paper, Paper::Column(_));
-    let (width, margin, left) = match paper {
-        Paper::Column(width) => (width, 2.0, 0.0),
-        _ => (panel_width * rows.first().map_or(1, Vec::len) as f64 + 16.0, 16.0, 8.0),
+    let (width, margin, left, gap) = match paper {
+        Paper::Column(width) => (width, 2.0, 0.0, PANEL_GAP),
+        _ => (panel_width * rows.first().map_or(1, Vec::len) as f64 + 16.0, 16.0, 8.0, 0.0),
     };
     let text_width = width - 2.0 * margin;
     let kind = figure.panels().next().map_or(ViewKind::Lines, |panel| panel.kind);
@@ -166,7 +168,12 @@ pub(super) fn draw(figure: &Figure, paper: Paper) -> Drawn {
     let mut tops = Vec::new();
     for row in &rows {
         let headings = row.iter().map(|frame| frame.headings().len()).max().unwrap_or(0);
-        tops.push(bottom + if is_tight { 2.0 } else { 6.0 } + LINE_HEIGHT * headings as f64);
+        tops.push(
+            bottom
+                + if is_tight && headings == 0 { 2.0 } else { 6.0 }
+                + LINE_HEIGHT * headings as f64
+                + if tops.is_empty() { 0.0 } else { gap / 2.0 },
+        );
         bottom = tops[tops.len() - 1] + row.iter().map(Frame::height).fold(0.0, f64::max);
     }
     let svg = Canvas::svg((width, bottom + LINE_HEIGHT * notes.len() as f64 + margin), |canvas| {
@@ -182,7 +189,7 @@ pub(super) fn draw(figure: &Figure, paper: Paper) -> Drawn {
         }
         for (row, top) in rows.into_iter().zip(tops) {
             for (column, frame) in row.into_iter().enumerate() {
-                frame.draw(canvas, (left + panel_width * column as f64, top));
+                frame.draw(canvas, (left + (panel_width + gap) * column as f64, top));
             }
         }
         for (index, (line, font)) in notes.iter().enumerate() {

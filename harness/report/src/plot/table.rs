@@ -63,8 +63,9 @@ fn table(figure: &Figure, panel: &Panel) -> Table {
             Some(Ok(value)) => unit.write(value.median),
         }
     };
-    // Whichever has fewer lines goes across.
-    let series_across = series.len() < positions.len();
+    // Whichever takes less room goes across.
+    let room = |lines: &[Line]| lines.iter().map(|(_, text)| text.chars().count().max(12)).sum::<usize>();
+    let series_across = room(&series) < room(&positions);
     let (across, down) = if series_across { (&series, &positions) } else { (&positions, &series) };
     let row = |line: &Line| {
         let cells = across.iter().map(|other| if series_across { cell(other, line) } else { cell(line, other) });

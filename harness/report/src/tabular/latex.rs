@@ -3,8 +3,10 @@
 use super::{Align, Table};
 
 /// In points, at `\small` in a document of 10 points.
-const LETTER_WIDTH: f64 = 4.7;
+const LETTER_WIDTH: f64 = 4.8;
 const COLUMN_GAP: f64 = 12.0;
+/// The most of a column that the names take, where room is short.
+const NAMES_SHARE: f64 = 0.35;
 
 /// What pdfLaTeX sets in its default encoding.
 const SAFE_LETTERS: &str =
@@ -91,38 +93,54 @@ impl Table {
         self.columns.iter().any(|(_, align)| matches!(align, Align::Wrapped(_)))
     }
 
-    /// The columns in blocks that each fit `width`, and start with the first.
-    fn blocks(&self, width: f64) -> Vec<Vec<usize>> {
-        let need = |column: usize| {
-            let cells = self.rows.iter().map(|row| &row[column]).chain([&self.columns[column].0]);
-            cells.map(|cell| cell.chars().count()).max().unwrap_or(0) as f64 * LETTER_WIDTH + COLUMN_GAP
-        };
-        let mut blocks = vec![vec![0]];
-        for column in 1..self.columns.len() {
-            let last = blocks.last_mut().expect("it starts with one");
-            let needed = last.iter().map(|&each| need(each)).sum::<f64>() + need(column) - COLUMN_GAP;
-            if last.len() == 1 || needed <= width || self.is_prose() {
-                last.push(column);
-            } else {
-                blocks.push(vec![0, column]);
-            }
-        }
-        blocks
+    /// The width of a column on one line, with its gap.
+    fn need(&self, column: usize) -> f64 {
+        let cells = self.rows.iter().map(|row| &row[column]).chain([&self.columns[column].0]);
+        cells.map(|cell| cell.chars().count()).max().unwrap_or(0) as f64 * LETTER_WIDTH + COLUMN_GAP
     }
 
-    fn tabular(&self, block: &[usize]) -> String {
-        let kinds = String::from_iter(block.iter().map(|&column| match self.columns[column].1 {
+    /// As tables that each fit `width`, and start with the first column. Long names in that are wrapped.
+    fn blocks(&self, width: f64) -> Vec<Self> {
+        if self.is_prose() {
+            return vec![self.clone()];
+        }
+        let needs = Vec::from_iter((0..self.columns.len()).map(|column| self.need(column)));
+        let is_wrapped = needs.iter().sum::<f64>() - COLUMN_GAP > width && needs[0] - COLUMN_GAP > NAMES_SHARE * width;
+        let room = width - if is_wrapped { NAMES_SHARE * width } else { needs[0] - COLUMN_GAP };
+        let mut blocks: Vec<Vec<usize>> = vec![Vec::new()];
+        for column in 1..needs.len() {
+            let last = blocks.last_mut().expect("it starts with one");
+            if last.is_empty() || last.iter().map(|&each| needs[each]).sum::<f64>() + needs[column] <= room {
+                last.push(column);
+            } else {
+                blocks.push(vec![column]);
+            }
+        }
+        let table = |block: Vec<usize>| {
+            let chosen = || [0].into_iter().chain(block.iter().copied());
+            let mut columns = Vec::from_iter(chosen().map(|column| self.columns[column].clone()));
+            if is_wrapped {
+                columns[0].1 = Align::Wrapped(NAMES_SHARE);
+            }
+            let rows = self.rows.iter().map(|row| chosen().map(|column| row[column].clone()).collect()).collect();
+            Self { caption: String::new(), columns, rows }
+        };
+        blocks.into_iter().map(table).collect()
+    }
+
+    fn tabular(&self) -> String {
+        let kinds = String::from_iter(self.columns.iter().map(|(_, align)| match align {
             Align::Left => "l".into(),
             Align::Right => "r".into(),
             Align::Wrapped(share) => format!("p{{{share}\\linewidth}}"),
         }));
         let line = |row: &Vec<String>| {
-            let cell = |&column: &usize| match self.columns[column].1 {
-                Align::Wrapped(_) => format!("\\raggedright {}", escape(&row[column])),
-                _ => escape(&row[column]),
+            let cell = |(text, (_, align)): (&String, &(String, Align))| match align {
+                Align::Wrapped(_) => format!("\\raggedright {}", escape(text)),
+                _ => escape(text),
             };
             let end = if self.is_prose() { r"\tabularnewline" } else { r"\\" };
-            format!("    {} {end}\n", Vec::from_iter(block.iter().map(cell)).join(" & "))
+            format!("    {} {end}\n", Vec::from_iter(row.iter().zip(&self.columns).map(cell)).join(" & "))
         };
         let header = line(&self.columns.iter().map(|(name, _)| name.clone()).collect());
         let rows = String::from_iter(self.rows.iter().map(line));
@@ -135,12 +153,12 @@ impl Table {
     /// A float for a column of `width` points; prose spans the page. `label` needs no escaping.
     pub(crate) fn to_latex(&self, label: &str, width: f64) -> String {
         let float = if self.is_prose() { "table*" } else { "table" };
-        let blocks = Vec::from_iter(self.blocks(width).iter().map(|block| self.tabular(block)));
+        let blocks = Vec::from_iter(self.blocks(width).iter().map(Self::tabular));
         // With `booktabs` loaded, its rules take the place of these.
         let rules =
             ["top", "mid", "bottom"].map(|rule| format!("\\providecommand{{\\{rule}rule}}{{\\hline}}")).concat();
         format!(
-            "\\begin{{{float}}}\n  \\centering\\small\n  {rules}\n  \\caption{{{}}}\n  \\label{{tab:{label}}}\n{}\
+            "\\begin{{{float}}}\n  \\centering\\small\n  {rules}\n  \\caption{{{}}}\n  \\label{{tab:{label}}}\n  \\smallskip\n{}\
              \\end{{{float}}}\n",
             escape(&self.caption),
             blocks.join("  \\par\\medskip\n"),
