@@ -1,9 +1,11 @@
-//! The data and queries of the experiments: one module for each paper, and two for the classic algorithms.
+//! The data and queries of the experiments: one module for each paper, two for the classic algorithms, and one for
+//! users' files.
 
 mod escube;
 mod groupby;
 mod moolap;
 mod nonmetric;
+mod own_files;
 mod real;
 mod skydb;
 mod synthetic;
@@ -12,6 +14,7 @@ pub use escube::Escube;
 pub use groupby::{GroupBy, GroupByNba};
 pub use moolap::{Moolap, MoolapTotals};
 pub use nonmetric::Dissimilar;
+pub use own_files::OwnFiles;
 pub use real::Real;
 pub use skydb::{RealJoin, SyntheticJoin};
 pub use synthetic::Synthetic;

@@ -1,5 +1,7 @@
 //! Every built-in workload and algorithm, one line each.
 
+use skyproof_core::{Aggregate, Grouped, Join, NonMetric};
+use skyproof_generators::workloads::OwnFiles;
 use skyproof_groupby::{Auto, Candidate, Plan};
 
 use crate::{Kind, Registry};
@@ -29,6 +31,10 @@ fn workloads(registry: &mut Registry) {
     registry.workload("skydb-real", skyproof_generators::workloads::RealJoin);
     registry.workload("groupby", skyproof_generators::workloads::GroupBy);
     registry.workload("groupby-nba", skyproof_generators::workloads::GroupByNba);
+    registry.workload("skyline", OwnFiles::<Grouped>::default());
+    registry.workload("aggregate", OwnFiles::<Aggregate>::default());
+    registry.workload("join", OwnFiles::<Join>::default());
+    registry.workload("similar", OwnFiles::<NonMetric>::default());
 }
 
 fn grouped(registry: &mut Registry) {

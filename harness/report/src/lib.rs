@@ -93,7 +93,10 @@ pub fn write_report(out: &OutDir, built_in: &[Experiment], reference: &Reference
         let original = built_in.iter().find(|each| each.id == results.experiment.id);
         original.inspect(|original| reference.annotate(&mut judgements, results.experiment, original));
         let plan = original.and_then(|original| original.plan(results.scale, &[]).ok());
-        let is_built_in = plan.is_some_and(|plan| plan.experiment == *results.experiment);
+        let is_built_in = plan.is_some_and(|mut plan| {
+            plan.experiment.run.iter_mut().for_each(|run| run.seeds = results.seeds_asked());
+            plan.experiment == *results.experiment
+        });
         let is_outdated = manifest.iter().any(|manifest| results.records().any(|record| manifest.outdates(record)));
         Ok(page::Section { results, judgements, plots, is_built_in, is_outdated })
     };

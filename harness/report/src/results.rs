@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use skyproof_core::{Error, Params, Result};
 use skyproof_format::names::{DISK, is_measured, split_prefix};
-use skyproof_format::{Cell, Experiment, Expression, Record, Role, Scale, Series, Sweep};
+use skyproof_format::{Cell, Experiment, Expression, Outcome, Record, Role, Scale, Series, Sweep};
 
 use crate::Clock;
 
@@ -80,7 +80,12 @@ impl<'a> Results<'a> {
     }
 
     pub(crate) fn unmeasured(&self) -> usize {
-        self.points.iter().flat_map(|point| &point.entries).filter(|entry| !self.is_whole(entry)).count()
+        let lacks_a_seed = |entry: &&Entry| !self.is_whole(entry) || (entry.records.len() as u64) < self.seeds_asked();
+        self.points.iter().flat_map(|point| &point.entries).filter(lacks_a_seed).count()
+    }
+
+    pub(crate) fn seeds_asked(&self) -> u64 {
+        self.experiment.run.as_ref().map_or(1, |run| run.seeds)
     }
 
     /// Whether it was measured on every seed. A median over other seeds than its rivals' would be of other data.
@@ -95,8 +100,14 @@ impl<'a> Results<'a> {
             used.extend(self.experiment.ingredients(DISK));
         }
         let records = self.records().filter(|record| record.series == series.name);
-        let mut own = records.flat_map(|record| &record.self_reported).filter(|name| !is_measured(name));
+        let mut own = records.flat_map(self_reported).filter(|name| !is_measured(name));
         own.any(|own| used.iter().any(|used| split_prefix(used).1 == split_prefix(own).1))
+    }
+
+    /// Names the plug-ins among `series`, whose times are their own word. Empty if there are none.
+    pub(crate) fn own_times<'s>(&self, series: impl IntoIterator<Item = &'s Series>) -> String {
+        let own = distinct(series.into_iter().filter(|it| self.has_role(it, Role::PlugIn)).map(Series::label));
+        if own.is_empty() { String::new() } else { format!("Timed by the program itself: {}.", own.join(", ")) }
     }
 
     pub(crate) fn any_record_of(&self, series: &Series) -> Option<&Record> {
@@ -150,6 +161,14 @@ impl<'a> Results<'a> {
 impl<'a> Point<'a> {
     pub(crate) fn entry(&self, series: &Series) -> Option<&Entry<'a>> {
         self.entries.iter().find(|entry| entry.series.name == series.name)
+    }
+}
+
+/// What a plug-in gave itself. Only a record that finished lists it.
+fn self_reported(record: &Record) -> Vec<&String> {
+    match (record.role, record.outcome) {
+        (Role::PlugIn, Outcome::Timeout) => record.metrics.keys().filter(|name| *name != "rows").collect(),
+        _ => record.self_reported.iter().collect(),
     }
 }
 

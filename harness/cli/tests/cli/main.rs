@@ -10,6 +10,7 @@ mod join;
 mod library;
 mod memory;
 mod names;
+mod own_files;
 mod plug_ins;
 mod similar;
 mod skyline;

@@ -92,7 +92,7 @@ pub(super) fn tables(results: &Results, metric: &str, baseline: Option<&str>, cu
     };
     let rivals = Vec::from_iter(field.into_iter().filter(|&series| Some(series) != baseline));
     let Some(baseline) = baseline.filter(|_| !rivals.is_empty()) else { return Vec::new() };
-    let by_seed = results.by_seed();
+    let (by_seed, is_time) = (results.by_seed(), label(experiment, metric).unit == "s");
     let table = |clock: Clock| {
         let race = Race { by_seed: &by_seed, metric: Expr::Name(metric.into()), clock, baseline };
         let name = |series: &Series| {
@@ -111,10 +111,11 @@ pub(super) fn tables(results: &Results, metric: &str, baseline: Option<&str>, cu
             format!("{}: the value of {} over that of each series", label(experiment, metric).text, name(baseline)),
             format!("Geometric means over the points{seeds} at which both have a value, with their ranges"),
             if clock == Clock::Counters { "" } else { clock.heading() }.into(),
+            results.own_times(rivals.iter().copied().chain([baseline]).filter(|_| is_time)),
             if has_bounds { "A time-out makes a ratio a bound" } else { "" }.into(),
         ];
         let caption = sentences(caption.into_iter().chain(results.warnings()));
-        let ratio = if label(experiment, metric).unit == "s" { "Speed-up" } else { "Ratio" };
+        let ratio = if is_time { "Speed-up" } else { "Ratio" };
         let header = ["", ratio, "By point", "By seed", "Points"].map(String::from).into();
         Table::of_numbers(caption, header, rows).without_empty_columns()
     };

@@ -6,6 +6,7 @@ use skyproof_format::{AnswerCheck, Experiment, Outcome, Record, Setting, Sweep};
 use super::badge;
 use super::html::{download, element, escape, facts, figure, wrap};
 use crate::plot::{Plot, heading};
+use crate::reading::WRONG_ANSWER;
 use crate::results::{Entry, Results, distinct, group_by};
 use crate::units::plain;
 use crate::{Judgement, SeedVerdict, Seeds, Verdict};
@@ -19,15 +20,33 @@ pub(crate) struct Section<'a> {
     pub(crate) is_outdated: bool,
 }
 
-/// What is amiss with a point, and why.
-fn trouble<'a>(results: &Results, entry: &'a Entry) -> Vec<(String, &'a str)> {
-    let of_record = |record: &'a Record| match (record.outcome, record.check) {
-        (_, AnswerCheck::Failed) => Some(("wrong answer".into(), record.reason.as_str())),
+/// What is amiss with a record, and why.
+fn amiss(record: &Record) -> Option<(String, &str)> {
+    match (record.outcome, record.check) {
+        (_, AnswerCheck::Failed) => Some((WRONG_ANSWER.into(), &record.reason)),
         (Outcome::Ok, _) => record.stand_in.then(|| ("stand-in".into(), "")),
-        (outcome, _) => Some((outcome.to_string(), record.reason.as_str())),
-    };
+        (outcome, _) => Some((outcome.to_string(), &record.reason)),
+    }
+}
+
+fn trouble<'a>(results: &Results, entry: &'a Entry) -> Vec<(String, &'a str)> {
     let unmeasured = (!results.is_whole(entry)).then(|| ("not measured".into(), ""));
-    distinct(entry.records.iter().filter_map(of_record).chain(unmeasured))
+    distinct(entry.records.iter().filter_map(amiss).chain(unmeasured))
+}
+
+/// The end of what the first of these failures printed.
+fn printed<'a>(entries: impl Iterator<Item = &'a Entry<'a>>, kind: &str) -> String {
+    let mut records = entries.flat_map(|entry| &entry.records);
+    let found = records.find(|record| !record.stderr.trim().is_empty() && amiss(record).is_some_and(|it| it.0 == kind));
+    let content =
+        found.map(|record| element("summary", "", "Its standard error") + &element("pre", "", &record.stderr));
+    wrap("details", "", &content.unwrap_or_default())
+}
+
+/// So that a command that is pasted takes it as one name.
+fn shell_word(name: &str) -> String {
+    let is_plain = name.chars().all(|letter| letter.is_alphanumeric() || "._-".contains(letter));
+    if is_plain { name.into() } else { format!("'{}'", name.replace('\'', r"'\''")) }
 }
 
 fn lines(texts: impl IntoIterator<Item = String>) -> String {
@@ -127,11 +146,16 @@ impl Section<'_> {
         });
         let kinds = group_by(all, |(kind, _, entry)| (kind.clone(), entry.series.label()));
         let items = kinds.into_iter().map(|((kind, series), points)| {
+            let printed = printed(points.iter().map(|(.., entry)| *entry), &kind);
             let places = group_by(points, |(_, reason, _)| *reason).into_iter().map(|(reason, points)| {
                 let places = Vec::from_iter(points.iter().map(|(.., entry)| entry.cell.point.to_string())).join("; ");
                 [places, reason.into()].into_iter().filter(|text| !text.is_empty()).collect::<Vec<_>>().join(": ")
             });
-            wrap("li", "", &format!("{} {}", element("strong", "", &format!("{series}, {kind}.")), lines(places)))
+            wrap(
+                "li",
+                "",
+                &format!("{} {}{printed}", element("strong", "", &format!("{series}, {kind}.")), lines(places)),
+            )
         });
         wrap("ul", "troubles", &String::from_iter(items))
     }
@@ -150,7 +174,10 @@ impl Section<'_> {
             if made.commit.is_empty() { String::new() } else { format!("commit {} · {}", made.commit, made.compiler) }
         }));
         let file = format!("{id}.toml");
-        let command = format!("skyproof reproduce {} --scale {scale}", if self.is_built_in { id } else { &file });
+        let mut command = format!("skyproof reproduce {} --scale {scale}", if self.is_built_in { id } else { &file });
+        let plug_ins = self.results.records().map(|record| &record.provenance.plug_in).filter(|file| !file.is_empty());
+        command.extend(distinct(plug_ins).into_iter().map(|file| format!(" --with {}", shell_word(file))));
+        command.extend((self.results.seeds_asked() > 1).then(|| format!(" --seeds {}", self.results.seeds_asked())));
         let copy = download(&file, "application/toml", experiment.to_toml().as_bytes());
         let disks = distinct(experiment.derivations(DISK).map(|formula| element("code", "", &formula.to_string())));
         let set_up = facts([

@@ -24,7 +24,7 @@ pub(super) fn bar(canvas: &Canvas, look: Look, is_estimate: bool, corners: [Xy; 
         _ if is_estimate => (PAPER, Some(Stroke { colour: look.colour, width: 1.25, dash: Dash::Dashed })),
         Role::Ours => (look.pale(), Some(Stroke::solid(look.colour, 2.0))),
         Role::Bound => (PAPER, Some(Stroke { colour: look.colour, width: 1.5, dash: Dash::Dotted })),
-        _ => (look.colour, None),
+        Role::Paper | Role::PlugIn => (look.colour, None),
     };
     canvas.rectangle(corners[0], corners[1], fill, edge);
 }

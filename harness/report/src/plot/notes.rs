@@ -2,7 +2,8 @@
 
 use skyproof_format::Scale;
 
-use super::figure::Figure;
+use super::figure::{Figure, Panel};
+use crate::Clock;
 use crate::reading::{WRONG_ANSWER, is_exact};
 use crate::results::{Results, distinct, group_by};
 
@@ -21,6 +22,12 @@ pub(super) fn scale(results: &Results) -> String {
     if is_told { format!("At {} scale.", results.scale) } else { String::new() }
 }
 
+pub(super) fn own_times<'a>(results: &Results, panels: impl IntoIterator<Item = &'a Panel<'a>>) -> String {
+    let timed = panels.into_iter().filter(|panel| panel.clock != Clock::Counters && panel.y.unit == "s");
+    let drawn = timed.flat_map(|panel| &panel.traces).filter(|trace| trace.drawn().next().is_some());
+    results.own_times(drawn.map(|trace| trace.series))
+}
+
 fn method(figure: &Figure, moves_markers: bool) -> String {
     let mut data = figure.traces().flat_map(|trace| &trace.data);
     let has_spread = data.any(|datum| datum.value.as_ref().is_ok_and(|value| !is_exact(value.spread)));
@@ -31,7 +38,12 @@ fn method(figure: &Figure, moves_markers: bool) -> String {
         (seeds, true) => format!("Medians of {seeds} seeds; whiskers span the seeds."),
     };
     let markers = if moves_markers { "Markers that would cover each other stand side by side." } else { "" };
-    crate::tabular::sentences([scale(figure.results), spread, markers.into()])
+    crate::tabular::sentences([
+        scale(figure.results),
+        spread,
+        own_times(figure.results, figure.panels()),
+        markers.into(),
+    ])
 }
 
 pub(super) fn notes(figure: &Figure, moves_markers: bool) -> Vec<(String, Weight)> {

@@ -89,6 +89,7 @@ fn table(figure: &Figure, panel: &Panel) -> Table {
             seeds => format!("Medians of {seeds} seeds, with the least and the greatest"),
         },
         if has_bounds { "A time-out gives a lower bound" } else { "" }.into(),
+        notes::own_times(results, [panel]),
         notes::scale(results),
     ];
     let caption = sentences(caption.into_iter().chain(results.warnings()));

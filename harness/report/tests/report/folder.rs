@@ -25,7 +25,8 @@ fn crowd(out: &OutDir, text: &str) {
         set(record, "", [("seconds", seconds.min(120.0))]);
         match (&*record.series, param(record, "size")) {
             ("<script>", _) => record.role = skyproof_format::Role::Ours,
-            ("e", 1e4) => record.check = AnswerCheck::Failed,
+            ("e", 1e4) => (record.check, record.stderr) = (AnswerCheck::Failed, "<b>said</b>".into()),
+            ("g", _) => record.provenance.plug_in = "my g.toml".into(),
             ("f", _) => record.stand_in = true,
             _ if seconds > 120.0 => record.outcome = Outcome::Timeout,
             _ => {}
@@ -45,6 +46,7 @@ fn files_show_failures_and_keep_names_as_plain_text() {
 
     let page = read("report.html");
     assert!(!page.contains("<script") && !page.contains("<b>") && page.contains("&lt;script&gt; (ours)"));
+    assert!(page.contains("<pre>&lt;b&gt;said&lt;/b&gt;</pre>") && page.contains("--scale smoke --with 'my g.toml'<"));
     let svg = read("plots/crowd.lines.svg");
     for note in ["wrong answer: e (1 point)", "timed out: a lower bound", "stand-in", "Smoke scale", ">10K<", ">10 ms<"]
     {

@@ -6,7 +6,7 @@ use std::fmt;
 use std::path::PathBuf;
 
 use skyproof_core::{DataInfo, Params, Result};
-use skyproof_format::{Provenance, Record, Role};
+use skyproof_format::{Provenance, Record, Role, without_folder};
 
 use crate::digest::digest;
 use crate::measure::Conditions;
@@ -88,7 +88,8 @@ impl<'a> Identifier<'a> {
             self.described.insert(recipe.clone(), schedule.source.describe(&conditions.env(data_params))?);
         }
         let info = self.described[&recipe].clone();
-        Ok((recipe, info))
+        // The checksum stands for a user's files, wherever they lie.
+        Ok((digest(&(conditions.workload, &without_folder(data_params), conditions.seed)), info))
     }
 
     fn item<'s>(&mut self, schedule: &Schedule, conditions: &Conditions, task: &'s Task) -> Result<Item<'s>> {
@@ -111,8 +112,8 @@ impl<'a> Identifier<'a> {
         provenance.plug_in.extend(plug_in.and_then(|plug_in| plug_in.path.file_name()).map(OsStr::to_string_lossy));
         let limits = (limits.query, limits.build, limits.memory_bytes);
         let blank = Record {
-            key: digest(&(&data_key, machine, task.algorithm.name, &task.params, limits, scale)),
-            params: task.params.clone(),
+            key: digest(&(&data_key, machine, task.algorithm.name, &without_folder(&task.params), limits, scale)),
+            params: without_folder(&task.params),
             role: match task.algorithm.kind {
                 _ if plug_in.is_some() => Role::PlugIn,
                 Kind::Published => Role::Paper,
