@@ -59,3 +59,10 @@ lint:
 # Run the benchmarks of the kernels and the storage.
 bench *ARGS:
     cargo bench --workspace "$@"
+
+# Time `skyline` against Polars and moocore, from a CSV file to the answer. Installs both under target/.
+time-reading *ARGS:
+    cargo build --release
+    test -x target/rivals/bin/python || python3 -m venv target/rivals
+    target/rivals/bin/pip install --quiet polars==2.2.0 moocore==0.3.2
+    target/rivals/bin/python scripts/time-reading.py target/release/skyproof "$@"

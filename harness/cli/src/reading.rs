@@ -15,7 +15,7 @@ impl<const FILES: usize> ReadFlags<FILES> {
     /// The options for each file, in the order of the command's help.
     pub(crate) fn for_each_file(&self) -> Result<[ReadOptions; FILES]> {
         let mut all = std::array::from_fn(|_| ReadOptions::default());
-        let number = |text: &str| text.parse().ok().filter(|file| FILES > 1 && (1..=FILES).contains(file));
+        let number = |text: &str| (1..=FILES).find(|file| FILES > 1 && file.to_string() == text);
         for (option, typed) in &self.given {
             let flag = format!("--{}", option.name.replace('_', "-"));
             let (only, value) = match (option.value, typed.split_once(':')) {

@@ -10,7 +10,7 @@ use std::sync::{Arc, OnceLock};
 
 use skyproof_core::{Error, Result};
 
-use crate::cell::{Amount, Clock, Moment, Unit, Value, shown};
+use crate::cell::{Amount, Clock, Moment, Unit, Value, decimal, shown};
 use crate::contents::Contents;
 use crate::layout::HEAD_BYTES;
 use crate::options::{DateOrder, Mark};
@@ -53,11 +53,11 @@ fn ask<T>(question: &Question<T>, find: impl FnOnce() -> Result<Option<Finding<T
     question.get_or_init(find).as_ref().map(Option::as_ref).map_err(again)
 }
 
-/// The values of [`Convention::quick`].
+/// The values of [`Convention::quick`]. All but the first are marks for [`decimal`].
 const NONE: u8 = 0;
-const INTEGERS: u8 = 1;
-const POINTS: u8 = 2;
-const COMMAS: u8 = 3;
+const INTEGERS: u8 = b'0';
+const POINTS: u8 = b'.';
+const COMMAS: u8 = b',';
 
 /// What is known of a column.
 #[derive(Default)]
@@ -84,14 +84,10 @@ struct Findings {
 
 impl Convention {
     /// The value of a plain cell, once the column is known to hold such.
-    #[inline]
-    pub(crate) fn quickly(&self, cell: &[u8]) -> Option<f64> {
-        match self.quick.load(Relaxed) {
-            POINTS => Number::usual(cell),
-            INTEGERS => short_integer(cell),
-            COMMAS => with_decimal_comma(cell),
-            _ => None,
-        }
+    #[inline(always)]
+    pub(crate) fn quickly(&self, padded_cell: &[u8]) -> Option<f64> {
+        let mark = Some(self.quick.load(Relaxed)).filter(|&mark| mark != NONE)?;
+        decimal(padded_cell, mark).or_else(|| less_quickly(padded_cell, mark))
     }
 
     /// Whether `cell` is known to read as [`Value::evident`] has it.
@@ -104,20 +100,10 @@ impl Convention {
     }
 }
 
-#[inline]
-fn short_integer(cell: &[u8]) -> Option<f64> {
-    let (sign, digits) = cell.strip_prefix(b"-").map_or((1.0, cell), |digits| (-1.0, digits));
-    let next = |value: i64, digit: &u8| digit.is_ascii_digit().then(|| value * 10 + i64::from(digit - b'0'));
-    (1..=15).contains(&digits.len()).then(|| digits.iter().try_fold(0, next))?.map(|value| sign * value as f64)
-}
-
-#[inline]
-fn with_decimal_comma(cell: &[u8]) -> Option<f64> {
-    let mut buffer = [0; 32];
-    buffer.get_mut(..cell.len())?.copy_from_slice(cell);
-    // A point becomes a comma, which no plain number has.
-    let swapped = buffer.map(|byte| if byte | 2 == b'.' { byte ^ 2 } else { byte });
-    Number::usual(&swapped[..cell.len()]).filter(|_| !cell.ends_with(b","))
+#[inline(never)]
+fn less_quickly(padded_cell: &[u8], mark: u8) -> Option<f64> {
+    let cell = padded_cell.trim_ascii();
+    if mark == POINTS { Number::usual(cell) } else { decimal(cell, mark) }
 }
 
 /// What a column's values measure.
@@ -193,8 +179,12 @@ impl<'a> Column<'a> {
         }
     }
 
-    /// That of the first cell that is not missing.
+    /// That of the first cell that is not missing, or of the cells that have been read as numbers.
     pub(crate) fn kind(self) -> Result<Kind> {
+        // A stream may have forgotten that cell by now.
+        if let Some(Ok(Some(Finding { value: (kind, _), .. }))) = self.findings().kind.get() {
+            return Ok(*kind);
+        }
         let first =
             self.first(|value| (!matches!(value, Value::Missing | Value::Infinite(_))).then(|| value.kind()))?;
         Ok(first.map_or(Kind::Missing, |first| first.value))
@@ -238,8 +228,9 @@ impl<'a> Column<'a> {
         let takes_plain = options.mixed_units || (amount.unit != Unit::Percent && !amount.is_zero());
         if takes_plain && !options.missing.iter().any(|word| word.bytes().any(|byte| byte.is_ascii_digit())) {
             let quick = mark.map_or(INTEGERS, |mark| if mark == Mark::Point { POINTS } else { COMMAS });
-            if self.convention().quick.load(Relaxed) < quick {
-                self.convention().quick.fetch_max(quick, Relaxed);
+            let says_more = |known| known != quick && [NONE, INTEGERS].contains(&known);
+            if says_more(self.convention().quick.load(Relaxed)) {
+                self.convention().quick.store(quick, Relaxed);
             }
         }
         amount.number(mark.unwrap_or(Mark::Point)).or_else(refuse)

@@ -4,7 +4,7 @@ use skyproof_core::{Env, Facts, RelationBuilder, Result};
 
 use crate::blocks::Part;
 use crate::keys::KeyList;
-use crate::{Keys, Measures, Nulls, Number, Row, Table};
+use crate::{Keys, MeasureNotes, Measures, Nulls, Number, Row, Table};
 
 /// Beyond this the rows move to a scratch file.
 const HELD_BYTES: u64 = 32 << 20;
@@ -15,6 +15,8 @@ pub struct FactReader {
     pub by: Vec<usize>,
     pub groups: Keys,
     pub measures: Measures,
+    /// Complete when the rows have been read.
+    pub notes: MeasureNotes,
     nulls: Nulls,
     missing: u64,
     /// How many integers `f64` cannot hold.
@@ -63,7 +65,8 @@ impl Part for Taken {
 impl FactReader {
     pub fn new(table: &Table, by: &[String], nulls: Nulls) -> Result<Self> {
         let by = by.iter().map(|name| table.column(name)).collect::<Result<_>>()?;
-        Ok(Self { by, groups: Keys::default(), measures: Measures::default(), nulls, missing: 0, rounded: 0 })
+        let (groups, measures, notes) = Default::default();
+        Ok(Self { by, groups, measures, notes, nulls, missing: 0, rounded: 0 })
     }
 
     /// Visits each row's group and measures.
@@ -75,12 +78,17 @@ impl FactReader {
             let mut large = taken.large.iter().peekable();
             taken.keys.iter().enumerate().try_for_each(|(row, key)| {
                 let group = self.groups.code_of_key(key)?;
-                while let Some(&(_, number)) = large.next_if(|(at, _)| at / width == row) {
+                while let Some(&(at, number)) = large.next_if(|(at, _)| at / width == row) {
                     self.rounded += u64::from(number.remainder != 0);
+                    self.notes.note_large(at % width, group, number);
                 }
                 visit(group, &taken.values[row * width..][..width])
             })
-        })
+        })?;
+        for (measure, &column) in self.measures.columns().iter().enumerate() {
+            self.notes.note_kind(measure, table.kind(column)?);
+        }
+        Ok(())
     }
 
     /// All rows, in memory that does not grow with them.

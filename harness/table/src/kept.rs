@@ -159,12 +159,17 @@ impl KeptRows {
         rows: impl IntoIterator<Item = u64>,
         mut visit: impl FnMut(&Row<'_>) -> Result<()>,
     ) -> Result<()> {
-        let (contents, mut near) = (&*self.contents, 0);
+        let contents = &*self.contents;
+        // The latest run, its place and its rows.
+        let (mut run, mut near, mut own) = (Run { kept: 0, source: 0, position: Position::START }, 0, 0..0);
         let mut cursor = Cursor::new(contents, None);
         contents.text.check_unchanged()?;
         let visited = rows.into_iter().try_for_each(|row| {
-            let run;
-            (run, near) = self.run_of(row, near)?;
+            if !own.contains(&row) {
+                (run, near) = self.run_of(row, near)?;
+                let is_last = (near + 1) * RUN_BYTES == self.runs.len();
+                own = run.kept..if is_last { self.latest.rows } else { self.run(near + 1)?.kept };
+            }
             let source = run.source + (row - run.kept);
             if !(run.source + 1..=source).contains(&cursor.tally.rows) {
                 cursor.records.seek(run.position, u64::MAX);

@@ -111,7 +111,11 @@ impl Attempt {
             let (above, header, below) = (&shapes[..at], &shapes[at], &shapes[at + 1..]);
             let fits_most = || below.iter().filter(|row| row.fits(header)).count() * 2 >= below.len();
             let is_first = || above.iter().all(|line| line.is_title_of(header));
-            seeks_header && header.filled > 1 && header.starts_with_name && is_first() && fits_most()
+            // Several full lines with values in them are a table of their own.
+            let is_data = |line: &&Shape| line.filled > 2 && !line.is_all_names && line.filled * 2 > header.filled;
+            let is_lone_name = header.width == 1 && header.follows_blank && above.iter().all(|line| line.used <= 1);
+            let has_names = header.starts_with_name && (header.filled > 1 || is_lone_name);
+            seeks_header && has_names && is_first() && above.iter().filter(is_data).count() < 2 && fits_most()
         };
         let header = (1..shapes.len()).rfind(is_header).unwrap_or(0);
         Self { syntax, shapes, header }

@@ -3,9 +3,9 @@
 use skyproof_core::storage::{ExternalSort, record_page_size};
 use skyproof_core::{Batch, Direction, Env, Missing, Relation, Result, RowSource};
 
-use crate::RowSet;
 use crate::gather::WordByWord;
 use crate::ranks::Ranking;
+use crate::{Number, RowSet};
 
 /// Such a relation, from rows of any values that lie end to end. NaN is missing. `groups` has each row's, or none.
 pub fn points(
@@ -20,6 +20,19 @@ pub fn points(
     }
     rankings.into_iter().enumerate().for_each(|(column, ranking)| ranking.finish(&mut values, width, column));
     Relation::new(Vec::from_iter(groups.iter().max().map(|last| last + 1)), groups, width, values)
+}
+
+/// As [`points`] without groups, for numbers that `f64` may not hold.
+pub fn exact_points(
+    goals: impl IntoIterator<Item = (Direction, Missing)>,
+    numbers: impl IntoIterator<Item = Number>,
+) -> Relation {
+    let mut rankings = Vec::from_iter(goals.into_iter().map(|(direction, missing)| Ranking::new(direction, missing)));
+    let width = rankings.len();
+    let admitted = numbers.into_iter().enumerate().map(|(at, number)| rankings[at % width].admit(at / width, number));
+    let mut values = Vec::from_iter(admitted);
+    rankings.into_iter().enumerate().for_each(|(column, ranking)| ranking.finish(&mut values, width, column));
+    Relation::new(Vec::new(), Vec::new(), width, values)
 }
 
 /// The given rows of any relation, numbered anew. Nothing is copied, so `rows` must not change while it is in use.

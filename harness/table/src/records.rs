@@ -10,13 +10,13 @@ use encoding_rs::{Encoding, WINDOWS_1252};
 use memchr::{memchr, memchr2, memchr2_iter, memchr3};
 use skyproof_core::{Error, Result};
 
+use crate::signs::{WINDOW, signs_in};
 use crate::source::{Position, Text};
 
 const MAX_RECORD_BYTES: usize = 64 << 20;
 const MAX_COLUMNS: usize = 100_000;
 /// Reads double from the first size to the second, so that a single row is cheap to fetch and a scan stays in the cache.
 const READ_BYTES: [usize; 2] = [2 << 10, 128 << 10];
-const WINDOW: usize = 64;
 
 /// What becomes of bytes outside ASCII.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -343,40 +343,27 @@ impl Records {
 /// Notes where cells end, up to the first line end or quote, and gives the place of that.
 #[inline]
 fn split_unquoted(text: &[u8], separator: u8, ends: &mut Vec<usize>) -> usize {
-    let (windows, rest) = text.as_chunks::<WINDOW>();
-    let mut note = |start: usize, window: &[u8; WINDOW]| {
-        let mut signs = signs_in(window, separator);
-        while signs != 0 {
-            let at = signs.trailing_zeros() as usize;
-            ends.push(start + at);
-            if window[at % WINDOW] != separator {
-                return Some(start + at);
+    let mut start = 0;
+    loop {
+        let (mut separators, stops) = match text[start..].first_chunk() {
+            Some(window) => signs_in(window, separator),
+            None => {
+                let mut last = [b'\n'; WINDOW];
+                last[..text.len() - start].copy_from_slice(&text[start..]);
+                signs_in(&last, separator)
             }
-            signs &= signs - 1;
+        };
+        separators &= stops.wrapping_sub(1) & !stops;
+        while separators != 0 {
+            ends.push(start + separators.trailing_zeros() as usize);
+            separators &= separators - 1;
         }
-        None
-    };
-    for (count, window) in windows.iter().enumerate() {
-        if let Some(length) = note(count * WINDOW, window) {
-            return length;
+        if stops != 0 {
+            ends.push(start + stops.trailing_zeros() as usize);
+            return start + stops.trailing_zeros() as usize;
         }
+        start += WINDOW;
     }
-    let mut last = [b'\n'; WINDOW];
-    last[..rest.len()].copy_from_slice(rest);
-    note(text.len() - rest.len(), &last).unwrap_or(text.len())
-}
-
-/// A bit for each separator, line end and quote. It is written so that the compiler uses vector instructions.
-#[inline(always)]
-fn signs_in(window: &[u8; WINDOW], separator: u8) -> u64 {
-    /// Multiplying by it gathers the lowest bit of each byte in the highest byte.
-    const GATHER: u64 = 0x0102_0408_1020_4080;
-    let mut flags = [0; WINDOW];
-    for (flag, &byte) in flags.iter_mut().zip(window) {
-        *flag = u8::from((byte == separator) | (byte == b'\n') | (byte == b'\r') | (byte == b'"'));
-    }
-    let words = flags.as_chunks::<8>().0.iter().rev();
-    words.fold(0, |signs, &word| signs << 8 | u64::from_le_bytes(word).wrapping_mul(GATHER) >> 56)
 }
 
 struct BadQuote {

@@ -45,9 +45,22 @@ impl<'a> Row<'a> {
     }
 
     /// As [`Self::number`] for the usual cell, whose value is finite and exact. `None` says nothing of a cell.
-    #[inline]
-    pub(crate) fn quick_number(&self, column: usize) -> Option<f64> {
-        self.contents.conventions[column].quickly(self.cell(column)).filter(|_| !self.has_notes())
+    #[inline(always)]
+    fn quick_number(&self, column: usize) -> Option<f64> {
+        self.contents.conventions[column].quickly(self.record.padded_cell(column)).filter(|_| !self.has_notes())
+    }
+
+    /// Appends each column's [`Self::quick_number`] times its factor, up to the first that has none. Tells how many.
+    #[inline(never)]
+    pub(crate) fn quick_numbers(&self, columns: &[(usize, f64)], values: &mut Vec<f64>) -> usize {
+        let (record, conventions, start) = (self.record, &self.contents.conventions[..], values.len());
+        if !self.has_notes() {
+            values.extend(columns.iter().map_while(|&(column, factor)| {
+                // Adding zero turns -0.0 into 0.0.
+                Some(conventions[column].quickly(record.padded_cell(column))? * factor + 0.0)
+            }));
+        }
+        values.len() - start
     }
 
     #[inline(never)]

@@ -85,6 +85,8 @@ fn bind(table: &Table, terms: &[Term], nulls: Nulls) -> Result<(Wanted, Vec<Oper
 struct Taken {
     /// Each with 1 for `min`, and -1 for `max`.
     operands: Vec<(Operand, f64)>,
+    /// The same, as far as they are columns.
+    first_columns: Vec<(usize, f64)>,
     diff_columns: Vec<usize>,
     nulls: Nulls,
     cells: Cells,
@@ -105,23 +107,17 @@ impl Part for Taken {
     fn push(&mut self, row: &Row<'_>) -> Result<()> {
         let Cells { values, rare, keys } = &mut self.cells;
         let (values_before, rare_before, missing_before) = (values.len(), rare.len(), self.missing);
-        for (operand, sign) in &mut self.operands {
-            let quick = if let Operand::Column(column) = *operand { row.quick_number(column) } else { None };
-            let value = match quick {
-                Some(value) => value,
-                None => {
-                    let number = operand.read(row)?;
-                    if number.value.is_nan() && self.nulls == Nulls::Error {
-                        return Err(operand.refusal(row));
-                    } else if !number.value.is_finite() || number.remainder != 0 {
-                        rare.push((values.len(), number));
-                    }
-                    self.missing += u64::from(number.value.is_nan());
-                    number.value
-                }
-            };
+        let quick = row.quick_numbers(&self.first_columns, values);
+        for (operand, sign) in &mut self.operands[quick..] {
+            let number = operand.read(row)?;
+            if number.value.is_nan() && self.nulls == Nulls::Error {
+                return Err(operand.refusal(row));
+            } else if !number.value.is_finite() || number.remainder != 0 {
+                rare.push((values.len(), number));
+            }
+            self.missing += u64::from(number.value.is_nan());
             // Adding zero turns -0.0 into 0.0.
-            values.push(value * *sign + 0.0);
+            values.push(number.value * *sign + 0.0);
         }
         if self.missing > missing_before && self.nulls == Nulls::Drop {
             values.truncate(values_before);
@@ -152,8 +148,13 @@ impl SkylineInput {
         let (wanted, operands) = bind(table, terms, nulls)?;
         let (width, mut rows, bytes) = (operands.len(), table.kept_rows(), table.bytes());
         let signs = wanted.directions.iter().map(|&direction| if direction == Direction::Min { 1.0 } else { -1.0 });
-        let (operands, diff_columns) = (operands.into_iter().zip(signs).collect(), wanted.diff_columns.clone());
-        let empty = Taken { operands, diff_columns, nulls, cells: Cells::default(), runs: Runs::default(), missing: 0 };
+        let (operands, diff_columns) = (Vec::from_iter(operands.into_iter().zip(signs)), wanted.diff_columns.clone());
+        let column = |(operand, sign): &(Operand, f64)| {
+            if let Operand::Column(at) = *operand { Some((at, *sign)) } else { None }
+        };
+        let first_columns = operands.iter().map_while(column).collect();
+        let (cells, runs, missing) = Default::default();
+        let empty = Taken { operands, first_columns, diff_columns, nulls, cells, runs, missing };
         let mut gathered: Box<dyn Gather> = match limit {
             None => Box::new(Held::new(wanted)),
             Some((memory, disk)) => {

@@ -1,7 +1,7 @@
 //! The text that an index keeps for its user.
 
-/// Stored as three lists. A list is its length and then its texts, a text its length and then its bytes, and a length
-/// is a little-endian `u64`.
+/// Stored as three lists, and then the notes up to the end. A list is its length and then its texts, a text its length
+/// and then its bytes, and a length is a little-endian `u64`.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Labels {
     /// The names of the grouping columns.
@@ -9,6 +9,8 @@ pub struct Labels {
     pub measures: Vec<String>,
     /// For each group in turn, its cell in each grouping column.
     pub keys: Vec<Vec<u8>>,
+    /// What the table's reader knows of the measures beyond their values. It may be empty.
+    pub notes: String,
 }
 
 impl Labels {
@@ -17,14 +19,16 @@ impl Labels {
     }
 
     pub(super) fn encode(&self) -> Vec<u8> {
-        [encode_list(&self.by), encode_list(&self.measures), encode_list(&self.keys)].concat()
+        [encode_list(&self.by), encode_list(&self.measures), encode_list(&self.keys), self.notes.clone().into()]
+            .concat()
     }
 
     pub(super) fn decode(mut bytes: &[u8]) -> Option<Self> {
         let names =
             |list: Vec<Vec<u8>>| list.into_iter().map(|name| String::from_utf8(name).ok()).collect::<Option<_>>();
         let mut list = || decode_list(&mut bytes);
-        Some(Self { by: names(list()?)?, measures: names(list()?)?, keys: list()? })
+        let (by, measures, keys) = (names(list()?)?, names(list()?)?, list()?);
+        Some(Self { by, measures, keys, notes: str::from_utf8(bytes).ok()?.into() })
     }
 }
 

@@ -1,12 +1,14 @@
 use std::path::PathBuf;
 
+use skyproof_core::expr::Formula;
 use skyproof_core::{
-    Aggregate, AggregateQuery, Batch, Error, Facts, GroupRow, Prepared, Relation, RelationBuilder, Result,
+    Aggregate, AggregateQuery, Aggregation, Batch, Direction, Error, Facts, GroupRow, Objective, Prepared, Relation,
+    RelationBuilder, Result,
 };
 use skyproof_moolap::{Index, Labels, RunningTotals};
 use skyproof_table::{
-    Condition, FactReader, Nulls, RowSet, Spelling, Table, Term, aggregate_query, apply_orders, find_name,
-    parse_columns, parse_terms, points,
+    Condition, FactReader, MeasureNotes, Nulls, RowSet, Spelling, Table, Term, aggregate_query, apply_orders,
+    exact_points, find_name, parse_columns, parse_terms,
 };
 
 use super::index::labels_of;
@@ -53,13 +55,14 @@ const NULLS: &str = "Where the aggregate of no values ranks; or leave out, or re
 
 struct Found {
     labels: Labels,
+    notes: MeasureNotes,
     rows_read: u64,
     query: AggregateQuery,
     spellings: Vec<Spelling>,
     groups: Groups,
 }
 
-/// Each only if the flags need it.
+/// Each only if the flags need it. Where `f64` cannot tell aggregates apart, all groups stand in for the skyline.
 struct Groups {
     skyline: Option<Vec<GroupRow>>,
     /// In their order.
@@ -76,14 +79,17 @@ pub(crate) fn run(args: Args, registry: &Registry) -> Result<()> {
     let default = if is_index && flags.condition.parse()?.is_none() { FOR_AN_INDEX } else { FOR_A_TABLE };
     let mut run = flags.start(registry, default, &[&args.file])?;
     let find = if is_index { from_index } else { from_table };
-    let Found { labels, rows_read, query, spellings, groups } = find(&args, by, &terms, &mut run)?;
+    let Found { labels, notes, rows_read, query, spellings, groups } = find(&args, by, &terms, &mut run)?;
 
-    let Groups { skyline, all } = groups;
-    let mut groups = Vec::from_iter(all.iter().chain(&skyline).take(1).flatten());
-    groups.sort_unstable_by_key(|group| group.group());
+    let Groups { mut skyline, all } = groups;
+    let mut groups = all.or_else(|| skyline.clone()).unwrap_or_default();
+    groups.sort_unstable_by_key(GroupRow::group);
     let values = Vec::from_iter(groups.iter().flat_map(|group| group.aggregates()));
     let goals = query.objectives.iter().map(|(_, objective)| (objective.direction, objective.missing));
-    let points = points(goals, values.clone(), Vec::new());
+    let points = exact_points(goals, groups.iter().flat_map(|group| notes.exact(&query, group)));
+    if skyline.is_none() && flags.beyond_skyline().is_none() {
+        skyline = Some(skyline_of_points(&points, &groups, &mut run)?);
+    }
     let target = flags.why.as_deref().map(|name| named_group(name, &groups, &labels)).transpose()?;
     let among = match (target, &skyline) {
         (Some(target), _) => dominators(&points, target, &run.env)?,
@@ -106,17 +112,27 @@ pub(crate) fn run(args: Args, registry: &Registry) -> Result<()> {
     }
     let names = labels.by.iter().chain(terms.iter().map(|term| &term.name)).cloned().collect();
     flags.print(Header { names, typed: None }, &choice, |line| {
-        choice.rows.iter().map(|at| groups[at as usize]).try_for_each(|group| {
-            let aggregates = group.aggregates().into_iter().zip(&spellings);
-            let aggregates = aggregates.map(|(value, spelling)| Cell::computed(value.into(), spelling));
+        choice.rows.iter().map(|at| &groups[at as usize]).try_for_each(|group| {
+            let aggregates = notes.exact(&query, group).into_iter().zip(&spellings);
+            let aggregates = aggregates.map(|(value, spelling)| Cell::computed(value, spelling));
             line(labels.key_of(group.group()).iter().cloned().map(Cell::Text).chain(aggregates).collect())
         })
     })
 }
 
+/// Puts `points`, one for each of the `groups`, to the algorithm as groups of a single row.
+fn skyline_of_points(points: &Relation, groups: &[GroupRow], run: &mut QueryRun<Aggregate>) -> Result<Vec<GroupRow>> {
+    let (count, width) = (groups.len() as u32, points.value_columns());
+    let values = points.held().map_or(Vec::new(), |rows| rows.values.into());
+    let facts = Facts::new(Relation::new(vec![count], (0..count).collect(), width, values));
+    let least = |column| (Aggregation::Min, Objective::new(Formula::Column(column), Direction::Min));
+    let winners = run.answer(&facts, &AggregateQuery::new(Vec::from_iter((0..width).map(least))))?;
+    Ok(winners.iter().map(|winner| groups[winner.group() as usize].clone()).collect())
+}
+
 /// Its place in `groups`.
-fn named_group(name: &str, groups: &[&GroupRow], labels: &Labels) -> Result<u64> {
-    let key = |group: &&GroupRow| String::from_utf8_lossy(&labels.key_of(group.group()).join(&b',')).into_owned();
+fn named_group(name: &str, groups: &[GroupRow], labels: &Labels) -> Result<u64> {
+    let key = |group: &GroupRow| String::from_utf8_lossy(&labels.key_of(group.group()).join(&b',')).into_owned();
     let without_padding = Vec::from_iter(name.split(',').map(str::trim)).join(",");
     let place = |wanted: &str| groups.iter().position(|group| key(group) == wanted);
     let found = place(name).or_else(|| place(&without_padding));
@@ -141,33 +157,43 @@ fn from_table(args: &Args, by: Option<Vec<String>>, terms: &[Term], run: &mut Qu
             Ok(())
         })?;
         run.end_loading();
-        let all = needs_all(flags).then(|| totals.groups());
-        let skyline = flags.beyond_skyline().is_none().then(|| run.answer_with(|env, sink| totals.finish(env, sink)));
+        let (needs_skyline, needs_all) = needs(flags, &reader.notes, &query);
+        let all = needs_all.then(|| totals.groups());
+        let skyline = needs_skyline.then(|| run.answer_with(|env, sink| totals.finish(env, sink)));
         Groups { skyline: skyline.transpose()?, all }
     } else {
         let facts = reader.load(&mut table, &run.env)?;
-        from_facts(flags, &facts, &query, run, |run| run.answer(&facts, &query))?
+        from_facts(needs(flags, &reader.notes, &query), &facts, &query, run, |run| run.answer(&facts, &query))?
     };
     warn(&reader.warnings(&table));
     let spellings = terms.iter().map(|term| Spelling::of(term, |name| table.kind(table.column(name)?)));
     let spellings = spellings.collect::<Result<_>>()?;
-    Ok(Found { labels: labels_of(&table, &reader), rows_read: table.rows(), query, spellings, groups })
+    Ok(Found {
+        labels: labels_of(&table, &reader),
+        notes: reader.notes,
+        rows_read: table.rows(),
+        query,
+        spellings,
+        groups,
+    })
 }
 
-fn needs_all(flags: &AnswerFlags) -> bool {
-    flags.beyond_skyline().is_some() || flags.has_plot()
+/// For each field of [`Groups`], whether it is needed.
+fn needs(flags: &AnswerFlags, notes: &MeasureNotes, query: &AggregateQuery) -> (bool, bool) {
+    let skyline = flags.beyond_skyline().is_none() && !notes.matter_to(query);
+    (skyline, !skyline || flags.has_plot())
 }
 
 fn from_facts(
-    flags: &AnswerFlags,
+    (needs_skyline, needs_all): (bool, bool),
     facts: &Facts,
     query: &AggregateQuery,
     run: &mut QueryRun<Aggregate>,
     skyline: impl FnOnce(&mut QueryRun<Aggregate>) -> Result<Vec<GroupRow>>,
 ) -> Result<Groups> {
     run.end_loading();
-    let skyline = flags.beyond_skyline().is_none().then(|| skyline(run)).transpose()?;
-    let all = needs_all(flags).then(|| RunningTotals::of(facts, query).map(|totals| totals.groups())).transpose()?;
+    let skyline = needs_skyline.then(|| skyline(run)).transpose()?;
+    let all = needs_all.then(|| RunningTotals::of(facts, query).map(|totals| totals.groups())).transpose()?;
     Ok(Groups { skyline, all })
 }
 
@@ -195,17 +221,27 @@ fn from_index(args: &Args, by: Option<Vec<String>>, terms: &[Term], run: &mut Qu
             labels.by.join(", ")
         )));
     }
-    let mut measure = |measure: &str| find_name("measure", measure, &labels.measures).map_err(|error| error.at(&name));
-    let query = aggregate_query(terms, flags.nulls, |expr| expr.bind(&mut measure))?;
+    let measure = |measure: &str| find_name("measure", measure, &labels.measures).map_err(|error| error.at(&name));
+    let query = aggregate_query(terms, flags.nulls, |expr| expr.bind(&mut &measure))?;
+    let damaged = || Error::Input(format!("{name} is damaged: its notes on the measures cannot be read"));
+    let mut notes = MeasureNotes::parse(&labels.notes).ok_or_else(damaged)?;
+    let spellings = terms.iter().map(|term| Spelling::of(term, |name| Ok(notes.kind(measure(name)?))));
+    let spellings = spellings.collect::<Result<_>>()?;
     let (mut facts, condition) = (index.facts(&run.env), flags.condition.parse()?);
     if let Some(condition) = &condition {
         facts = filtered(&facts, condition, &labels, run)?;
+        if notes.matter_to(&query) {
+            warn(&[format!(
+                "{name}: with --where, large integers are rounded; `min` and `max` are exact on the table"
+            )]);
+        }
+        notes.forget_extremes();
     }
-    let groups = from_facts(flags, &facts, &query, run, |run| match run.algorithm_name() {
+    let groups = from_facts(needs(flags, &notes, &query), &facts, &query, run, |run| match run.algorithm_name() {
         FOR_AN_INDEX if condition.is_none() => run.answer_with(|env, sink| index.answer(&query, env, sink)),
         _ => run.answer(&facts, &query),
     })?;
-    Ok(Found { labels, rows_read: index.rows(), query, spellings: vec![Spelling::Number; terms.len()], groups })
+    Ok(Found { labels, notes, rows_read: index.rows(), query, spellings, groups })
 }
 
 fn filtered(facts: &Facts, condition: &Condition, labels: &Labels, run: &QueryRun<Aggregate>) -> Result<Facts> {

@@ -1,3 +1,4 @@
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use skyproof_core::{Env, Error, Result};
@@ -29,6 +30,9 @@ pub(crate) struct Args {
     /// Leave out, or refuse, the rows that miss a measure [default: keep them]
     #[arg(long, value_name = "drop|error")]
     nulls: Option<Nulls>,
+    /// The most threads to use [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
     #[command(flatten)]
     condition: WhereFlag,
     #[command(flatten)]
@@ -52,7 +56,8 @@ pub(crate) fn run(args: Args) -> Result<()> {
     }
 
     // Sorting takes as much room as the index. The temporary folder may be small, or in memory.
-    let env = Env::in_dir(args.out.parent().filter(|folder| *folder != "").unwrap_or(".".as_ref()));
+    let mut env = Env::in_dir(args.out.parent().filter(|folder| *folder != "").unwrap_or(".".as_ref()));
+    env.threads = args.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from);
     let mut table = Table::open(&args.file, &args.reading.options()?)?;
     table.use_env(&env);
     condition.map_or(Ok(()), |condition| condition.apply_to(&mut table, &[]))?;
@@ -68,5 +73,10 @@ pub(crate) fn run(args: Args) -> Result<()> {
 pub(super) fn labels_of(table: &Table, reader: &FactReader) -> Labels {
     let names = |columns: &[usize]| columns.iter().map(|&column| table.columns()[column].clone()).collect();
     let keys = (0..reader.groups.count()).flat_map(|group| reader.groups.cells(group).map(Vec::from));
-    Labels { by: names(&reader.by), measures: names(reader.measures.columns()), keys: keys.collect() }
+    Labels {
+        by: names(&reader.by),
+        measures: names(reader.measures.columns()),
+        keys: keys.collect(),
+        notes: reader.notes.text(),
+    }
 }

@@ -12,6 +12,7 @@ mod memory;
 mod names;
 mod own_files;
 mod plug_ins;
+mod reading;
 mod similar;
 mod skyline;
 mod support;

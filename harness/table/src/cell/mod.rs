@@ -1,10 +1,12 @@
 //! What a cell's text can mean, seen on its own: the place for the spelling of numbers, dates and missing values.
 
 mod amount;
+mod decimal;
 mod moment;
 mod number;
 
 pub(crate) use amount::{Amount, Unit};
+pub(crate) use decimal::decimal;
 pub(crate) use moment::{Clock, Moment};
 pub use number::Number;
 

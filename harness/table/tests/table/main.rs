@@ -1,13 +1,26 @@
+mod fuzz;
+mod layout;
 mod query;
 mod reading;
+mod values;
 
 use std::io::Cursor;
 
 use skyproof_core::Result;
-use skyproof_table::Table;
+use skyproof_table::{ReadOptions, Table};
 
 fn table(text: impl AsRef<[u8]>) -> Result<Table> {
-    Table::from_reader("t.csv", Cursor::new(text.as_ref().to_vec()))
+    table_with(text, "")
+}
+
+/// `options` has `NAME=VALUE` for each, with blanks between them.
+fn table_with(text: impl AsRef<[u8]>, options: &str) -> Result<Table> {
+    let mut set = ReadOptions::default();
+    options
+        .split_whitespace()
+        .filter_map(|option| option.split_once('='))
+        .try_for_each(|(name, value)| set.set(name, value))?;
+    Table::from_reader_with("t.csv", Cursor::new(text.as_ref().to_vec()), &set)
 }
 
 #[track_caller]
