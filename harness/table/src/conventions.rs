@@ -284,6 +284,10 @@ impl<'a> Column<'a> {
         Ok(())
     }
 
+    pub(crate) fn assume_points(self, ground: &str) {
+        self.findings().mark.get_or_init(|| Ok(Some(Finding { value: Mark::Point, ground: ground.into() })));
+    }
+
     fn find_mark(self) -> Result<Option<Finding<Mark>>> {
         let Contents { options, layout, .. } = self.contents;
         if let Some(value) = options.decimal {
@@ -306,10 +310,6 @@ impl<'a> Column<'a> {
         let shown = first_doubt.map(|(mark, _)| mark);
         let finding = |value, ground: &str| Some(Finding { value, ground: ground.into() });
         Ok(match (own, *others) {
-            // A sheet's own numbers are written with a point, whatever its cells of text have.
-            (Some(Finding { value: Mark::Comma, .. }), _) if layout.syntax.is_sheet => {
-                finding(Mark::Point, "the sheet")
-            }
             (Some(own), _) if is_assumed => finding(own.value, "the column's first rows"),
             (Some(own), _) => Some(own),
             (None, _) if shown.is_some() && shown == usual => usual.and_then(|mark| finding(mark, "the file")),

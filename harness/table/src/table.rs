@@ -52,7 +52,7 @@ impl Table {
         Ok(Self::new(Contents::new(text, layout, ReadOptions::default(), true)))
     }
 
-    fn of_source(Source { text, is_sheet, is_unicode }: Source, options: &ReadOptions) -> Result<Self> {
+    fn of_source(Source { text, is_sheet, with_points, is_unicode }: Source, options: &ReadOptions) -> Result<Self> {
         let charset = match options.encoding {
             Some(_) => Charset::Utf8,
             None if is_unicode => Charset::ByRecord,
@@ -62,6 +62,9 @@ impl Table {
         let text = Arc::new(text);
         let layout = Layout::find(&text, syntax, options)?;
         let table = Self::new(Contents::new(text, layout, options.clone(), false));
+        for column in with_points.into_iter().filter(|&column| column < table.columns().len()) {
+            table.contents.column(column).assume_points("the sheet's own numbers");
+        }
         let mut seen = HashSet::new();
         match table.columns().iter().find(|column| !column.is_empty() && !seen.insert(*column)) {
             None => Ok(table),
@@ -204,6 +207,7 @@ impl Table {
         let hint = match named_on {
             _ if self.contents.is_stored => String::new(),
             Some(line) => format!("; if it is on line {line}, give --header-line {line}"),
+            None if layout.syntax.is_sheet && self.contents.options.sheet.is_none() => "; see --sheet".into(),
             None if layout.columns.iter().any(is_value) => "; if the table has none, give --no-header".into(),
             None if layout.columns.len() == 1 => "; see --separator and --header-line".into(),
             None if layout.legacy_line.is_some() => "; it is not UTF-8, so see --encoding".into(),

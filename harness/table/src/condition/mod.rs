@@ -101,10 +101,12 @@ fn with_exact_literals(text: &str) -> String {
     let (mut changed, mut rest) = (String::new(), text);
     while let Some(first) = rest.chars().next() {
         let word = rest.find(|c| !is_word(c)).unwrap_or(rest.len());
-        let dashed = rest.find(|c| !is_word(c) && c != '-').unwrap_or(rest.len());
+        // No further than a date can reach, or a long run of dashes would take quadratic time.
+        let dashed = rest.chars().take(11).take_while(|&c| is_word(c) || c == '-').map(char::len_utf8).sum();
         let literal = |length: usize| Number::of_text(&rest[..length]).filter(|_| first.is_ascii_digit());
         // A sign that follows a comparison belongs to the number.
-        let sign = changed.trim_end().strip_suffix('-').filter(|before| before.trim_end().ends_with(['=', '<', '>']));
+        let sign =
+            || changed.trim_end().strip_suffix('-').filter(|before| before.trim_end().ends_with(['=', '<', '>']));
         let length = match first {
             '"' | '\'' => rest[1..].find(first).map_or(rest.len(), |end| end + 2),
             _ if dashed == 10 && literal(dashed).is_some_and(|(_, kind)| kind == Kind::Date) => {
@@ -113,7 +115,7 @@ fn with_exact_literals(text: &str) -> String {
                 continue;
             }
             _ if literal(word).is_some_and(|(number, _)| number.remainder != 0) => {
-                changed = match sign {
+                changed = match sign() {
                     Some(before) => format!("{before}'-{}'", &rest[..word]),
                     None => format!("{changed}'{}'", &rest[..word]),
                 };

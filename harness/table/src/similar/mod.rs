@@ -71,7 +71,7 @@ impl<'a> Attribute<'a> {
         let lacks = || listed.lacks(self.column, &self.target.attribute, from, to);
         if let Some((origin, kind)) = self.origin {
             let number = row.number(self.column).map_err(|error| match row.kind(self.column) {
-                Kind::Text => row.cell_error(self.column, format_args!("is not a number, and {}", lacks())),
+                Kind::Text => Error::Input(format!("{error}. Taken as text, {}", lacks())),
                 _ => error,
             })?;
             // In whole nanoseconds, times that are equally far tie.

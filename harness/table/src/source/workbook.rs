@@ -1,5 +1,6 @@
 //! A workbook's sheet as CSV.
 
+use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::io::{self, BufRead, Cursor, Read};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -15,11 +16,13 @@ const MOST_ROWS: usize = 1 << 20;
 const MOST_COLUMNS: usize = 1 << 14;
 
 /// A record for each row from the first, so that messages give the row's number. Columns on the left that are empty
-/// throughout are left out.
-pub(super) fn sheet_as_csv(bytes: &[u8], options: &ReadOptions) -> Result<impl Read + Send + use<>> {
+/// throughout are left out. With the text come the columns that have numbers with a fraction.
+pub(super) fn sheet_as_csv(bytes: &[u8], options: &ReadOptions) -> Result<(impl Read + Send + use<>, Vec<usize>)> {
     // The library trusts some of the lengths and indexes in a file.
     let read = catch_unwind(AssertUnwindSafe(|| read_sheet(bytes, options)));
-    read.unwrap_or_else(|_| Err(damaged("its parts do not fit together")))
+    let grid = read.unwrap_or_else(|_| Err(damaged("its parts do not fit together")))?;
+    let with_fractions = grid.with_fractions.iter().map(|column| column - grid.left).collect();
+    Ok((grid, with_fractions))
 }
 
 fn damaged(cause: impl Display) -> Error {
@@ -31,7 +34,7 @@ fn read_sheet(bytes: &[u8], options: &ReadOptions) -> Result<Grid> {
         Error::Input("it is a zip archive, or a workbook that is damaged or has a password; save it as CSV".into())
     })?;
     let name = choose(workbook.sheets_metadata(), options.sheet.as_deref())?;
-    let mut grid = Grid { rows: Vec::new(), left: usize::MAX, right: 0, next: 0, record: Cursor::default() };
+    let mut grid = Grid { left: usize::MAX, ..Grid::default() };
     let mut put = |(row, column): (u32, u32), value: &Data| grid.put(row as usize, column as usize, value, options);
     // Cell by cell where the format allows it: a range takes memory for all that lies between a stray cell and the rest.
     if let Sheets::Xlsx(workbook) = &mut workbook {
@@ -63,8 +66,10 @@ fn choose(sheets: &[Sheet], wanted: Option<&str>) -> Result<String> {
     Ok(names[at].clone())
 }
 
+#[derive(Default)]
 struct Grid {
     rows: Vec<GridRow>,
+    with_fractions: BTreeSet<usize>,
     /// The first and the last column that is used.
     left: usize,
     right: usize,
@@ -96,6 +101,9 @@ impl Grid {
             return Err(damaged("a cell lies outside the sheet"));
         } else if row >= self.rows.len() {
             self.rows.resize_with(row + 1, GridRow::default);
+        }
+        if matches!(value, Data::Float(_)) && text.contains('.') {
+            self.with_fractions.insert(column);
         }
         let row = &mut self.rows[row];
         match column.checked_sub(row.right) {

@@ -120,6 +120,7 @@ pub(super) fn forms() -> Vec<Form> {
         form("padded cells", |rows| text(rows, "  , ", " \n ")),
         form("names in capitals", capitals),
         form("gzip", |rows| [gzip(csv(&rows[..2]).as_bytes()), gzip(csv(&rows[2..]).as_bytes())].concat()),
+        form("decimal commas as text in a workbook", |rows| workbook(&[("Data", &marked(rows, ".", ","))])),
         form("a workbook", |rows| workbook(&[("Data", rows), ("Notes", &[vec!["none".into()]])])),
         Form {
             flags: "--sheet Data",

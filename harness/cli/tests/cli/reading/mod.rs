@@ -193,6 +193,16 @@ fn a_flag_can_be_for_one_of_two_files() {
 }
 
 #[test]
+fn text_in_a_sheet_does_not_change_what_its_numbers_mean() {
+    let sandbox = skyproof();
+    sandbox.write("book", workbook::workbook(&[("Data", &rows("id|x\na|1,5\nb|1.234\nc|2"))]));
+    let run =
+        |flags: &[&str], status| Ended::of(sandbox.command(["skyline", "book", "--of", "x min"]).args(flags), status);
+    run(&[], 2).says("`1,5` is not a number with a decimal point, which follows from the sheet's own numbers");
+    assert_eq!(run(&["--decimal=comma"], 0).stdout, "id,x\nb,\"1,234\"\n");
+}
+
+#[test]
 fn a_cube_takes_files_of_different_forms_but_not_of_different_units() {
     let sandbox = skyproof();
     sandbox.write("us", "id,price,other\na,\"$1,200\",\"1,5\"\nb,$999.5,2.5\n");

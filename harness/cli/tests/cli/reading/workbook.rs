@@ -37,8 +37,10 @@ pub(super) fn workbook(sheets: &[(&str, &[Vec<String>])]) -> Vec<u8> {
 fn row(number: u32, cells: &[String]) -> String {
     let cell = |(column, text): (char, &String)| match Number::of_text(text) {
         Some((days, Kind::Date)) => format!(r#"<c r="{column}{number}" s="1"><v>{}</v></c>"#, days.value + EPOCH),
-        Some(_) => format!(r#"<c r="{column}{number}"><v>{text}</v></c>"#),
-        None => format!(r#"<c r="{column}{number}" t="inlineStr"><is><t>{text}</t></is></c>"#),
+        Some(_) if text.parse::<f64>().is_ok_and(|number| number.to_string() == *text) => {
+            format!(r#"<c r="{column}{number}"><v>{text}</v></c>"#)
+        }
+        _ => format!(r#"<c r="{column}{number}" t="inlineStr"><is><t>{text}</t></is></c>"#),
     };
     format!(r#"<row r="{number}">{}</row>"#, String::from_iter(('B'..).zip(cells).map(cell)))
 }
