@@ -13,10 +13,7 @@ fn sample() -> (skyproof_core::Facts, Labels) {
     let large = (0..100).map(|row| (0, [f64::from(row), 0.25]));
     let data = facts(large.chain([(1, [2.0, f64::NAN]), (1, [-1.0, 30.0]), (2, [60.0, 40.0])]));
     let keys = ["north", "", "süd"].map(Vec::from).into();
-    (
-        data,
-        Labels { by: vec!["region".into()], measures: vec!["m1".into(), "m2".into()], keys, notes: "date 1\n".into() },
-    )
+    (data, Labels { by: vec!["region".into()], measures: vec!["m1".into(), "m2".into()], keys, notes: String::new() })
 }
 
 fn refusal(bytes: &[u8]) -> String {

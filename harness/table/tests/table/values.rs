@@ -1,7 +1,7 @@
 //! How numbers, dates and times are spelled, and what a column's other cells say of one.
 
 use skyproof_core::Result;
-use skyproof_table::{Kind, Number};
+use skyproof_table::{Kind, MeasureNotes, Number};
 
 use crate::{assert_error, table_with};
 
@@ -174,4 +174,20 @@ fn times_are_exact_to_the_nanosecond() {
 fn more_words_can_be_missing() {
     assert_error(read(&column("1|#N/A", ','), ""), "name it with --missing");
     assert_eq!(texts(Kind::Number, "1.5|#N/A|-999|2|-999", "missing=#N/A,-999"), "1.5|||2|");
+}
+
+/// Cubes and indexes hold these texts, so they must stay readable.
+#[test]
+fn what_is_stored_keeps_its_form() {
+    let (mut table, mut text) = (table_with("x;d;n\n1.234;3/4/2020;5%\n1,5;13/4/2020;7\n", "").unwrap(), Vec::new());
+    while let Some(row) = table.next_row().unwrap() {
+        row.store(&[0, 1, 2], &mut text);
+    }
+    let stored = "1.234,3/4/2020,5%,0=1.234e3:0 1=1.8355e4:0\n\"1,5\",13/4/2020,7,2=?\n";
+    assert_eq!(String::from_utf8(text).unwrap(), stored);
+
+    let stored = "date 0\nlarge 1 2 -9007199254740993 18446744073709551615\ntime 3\n";
+    let notes = MeasureNotes::parse(stored).unwrap();
+    assert_eq!([0, 1, 3].map(|measure| notes.kind(measure)), [Kind::Date, Kind::Number, Kind::Time]);
+    assert_eq!(notes.text(), stored);
 }
