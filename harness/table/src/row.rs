@@ -54,13 +54,19 @@ impl<'a> Row<'a> {
     #[inline(never)]
     pub(crate) fn quick_numbers(&self, columns: &[(usize, f64)], values: &mut Vec<f64>) -> usize {
         let (record, conventions, start) = (self.record, &self.contents.conventions[..], values.len());
-        if !self.has_notes() {
-            values.extend(columns.iter().map_while(|&(column, factor)| {
-                // Adding zero turns -0.0 into 0.0.
-                Some(conventions[column].quickly(record.padded_cell(column))? * factor + 0.0)
-            }));
+        if self.has_notes() {
+            return 0;
         }
-        values.len() - start
+        values.resize(start + columns.len(), 0.0);
+        for (count, (value, &(column, factor))) in values[start..].iter_mut().zip(columns).enumerate() {
+            let Some(read) = conventions[column].quickly(record.padded_cell(column)) else {
+                values.truncate(start + count);
+                return count;
+            };
+            // Adding zero turns -0.0 into 0.0.
+            *value = read * factor + 0.0;
+        }
+        columns.len()
     }
 
     #[inline(never)]

@@ -1,13 +1,20 @@
 //! The quick way from a plain decimal to the nearest `f64`. Most of the time of reading a table goes here.
 //!
 //! It is the first step of Lemire's "Number Parsing at a Gigabyte per Second", for numbers without an exponent, and with
-//! no branch that depends on the last digits. Whatever it leaves goes to `fast-float2`, which is half as fast.
+//! no branch that depends on the last digits. Whatever it leaves goes to `fast-float2`, which is slower.
+
+use std::num::NonZero;
 
 /// So many always fit in a `u64`.
 const MOST_DIGITS: usize = 19;
 const ZEROS: u64 = u64::from_ne_bytes([b'0'; 8]);
 
 const POWERS: [u64; 8] = [1, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000];
+
+/// Any integer of so many digits, and ten to that power, is exact in `f64`, so their quotient is rounded once.
+const EXACT_DIGITS: usize = 15;
+const EXACT_POWERS: [f64; EXACT_DIGITS + 1] =
+    [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
 /// For each `n`, the first 64 bits of `10^-n`, and the power of two by which they are too large.
 const RECIPROCALS: [(u64, u32); MOST_DIGITS + 1] = {
@@ -32,10 +39,15 @@ pub(crate) fn decimal(cell: &[u8], mark: u8) -> Option<f64> {
         (digits, whole) = (digits.wrapping_mul(10).wrapping_add(digit.into()), whole + 1);
     }
     let value = match &text[whole..] {
-        _ if !(1..=15).contains(&whole) => return None,
+        _ if !(1..=EXACT_DIGITS).contains(&whole) => return None,
         [] => digits as i64 as f64,
         [sign, fraction @ ..] if *sign == mark && (1..=MOST_DIGITS - whole).contains(&fraction.len()) => {
-            scaled(with_fraction(digits, fraction, cell)?, fraction.len())?
+            let (digits, places) = (with_fraction(digits, fraction, cell)?, fraction.len());
+            if whole + places <= EXACT_DIGITS {
+                digits as i64 as f64 / EXACT_POWERS[places]
+            } else {
+                scaled(digits, places)?
+            }
         }
         _ => return None,
     };
@@ -72,20 +84,10 @@ fn eight_digits(word: u64, faults: &mut u64) -> u64 {
 /// `digits / 10^places`, unless it is too near the middle of two floats to tell.
 #[inline(always)]
 fn scaled(digits: u64, places: usize) -> Option<f64> {
-    if digits == 0 {
-        return Some(0.0);
-    }
-    let ((reciprocal, excess), zeros) = (RECIPROCALS[places], digits.leading_zeros());
+    let ((reciprocal, excess), zeros) = (RECIPROCALS[places], NonZero::new(digits)?.leading_zeros());
     // Each of the two truncations loses less than 1, so the exact product lies in `high..high + 2`.
     let high = ((u128::from(digits << zeros) * u128::from(reciprocal)) >> 64) as u64;
-    // With its top bit set, that is `high..high + 4`, and the lowest 11 bits are dropped.
-    let is_full = (high >> 63) as u32;
-    let high = if is_full == 1 { high } else { high << 1 };
-    if (high & 0x7ff).wrapping_sub(0x400 - 3) < 4 {
-        return None;
-    }
-    let mantissa = ((high >> 10) + 1) >> 1;
-    // The mantissa's leading bit adds 1 to the exponent, or 2 if rounding has carried.
-    let exponent = 1023 + 51 + 64 + 10 + is_full - zeros - excess;
-    Some(f64::from_bits((u64::from(exponent) << 52) + mantissa))
+    // It has 63 or 64 bits, so the middle of two floats is a multiple of 512. If none is near, all round alike.
+    let scale = f64::from_bits(u64::from(1023 + 65 - zeros - excess) << 52);
+    (high.wrapping_add(1) % 512 > 1).then(|| (high >> 1 | 1).cast_signed() as f64 * scale)
 }
