@@ -1,4 +1,6 @@
-//! The one dominance kernel. Smaller is better, no value is NaN, and equal points do not dominate each other.
+//! The one dominance kernel for two points; the vector skyline compares eight at once in its own lanes.
+//!
+//! Smaller is better, no value is NaN, and equal points do not dominate each other.
 //!
 //! It is generic so that it also serves [`Objective::rank`](skyproof_core::Objective::rank)s. Within a point it does
 //! not branch: with the usual few columns, a mispredicted early exit costs more than the comparisons that it saves.

@@ -6,6 +6,7 @@
 
 mod bbs;
 mod bnl;
+mod bskytree;
 pub mod dominance;
 mod entropy;
 mod exact_sum;
@@ -22,6 +23,7 @@ mod window;
 
 pub use bbs::{Bbs, BbsOperator, Entry, Front, Search, index_all_columns};
 pub use bnl::{Bnl, BnlOperator};
+pub use bskytree::{BSkyTree, bskytree};
 pub use entropy::Entropy;
 pub use exact_sum::ExactSum;
 pub use less::{Less, LessOperator};

@@ -1,4 +1,4 @@
-use skyproof_classic::{Bnl, Less, Osp, Sfs};
+use skyproof_classic::{BSkyTree, Bnl, Less, Osp, Sfs};
 use skyproof_conformance::{Failure, Suite};
 use skyproof_core::storage::PAGE_SIZE;
 use skyproof_core::{Algorithm, Env, Grouped, GroupedQuery, Metrics, Relation, Sink};
@@ -21,6 +21,11 @@ fn less_conforms() -> Result<(), Failure> {
 #[test]
 fn osp_conforms() -> Result<(), Failure> {
     Suite::new().check::<Grouped>(&Osp).map(drop)
+}
+
+#[test]
+fn bskytree_conforms() -> Result<(), Failure> {
+    Suite::new().check_declining::<Grouped>(&BSkyTree, |case, _| case.settings.memory.is_some()).map(drop)
 }
 
 fn measure(algorithm: &dyn Algorithm<Grouped>, point: fn(f64) -> [f64; 2], pages: Option<usize>) -> (usize, Metrics) {

@@ -12,6 +12,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 use skyproof_core::storage::{PAGE_SIZE, PageWriter, PagedFile};
 use skyproof_core::{Algorithm, Env, Error, Grouped, GroupedQuery, Param, Prepared, Relation, Result, Sink, Stage};
+use skyproof_vector::{Solver, Vector};
 
 use crate::construct::{Catalog, Construction};
 use crate::cuboid::Parents;
@@ -115,7 +116,9 @@ impl Design {
         let loaded = entry.read(&env.disk, file, query, self.fetch)?;
         drop(reading);
         let kept = if let Content::Extended(kept) = self.content { kept } else { Parents::All };
-        Ok(query::answer(&loaded, kept, Some(&env.meter)).rows)
+        let fits = Vector::fits(entry.tuples.into(), query.columns(), false, env.memory);
+        let solver = (kept == Parents::One { staircase: true } && fits).then(|| Solver::of(env)).transpose()?;
+        Ok(query::answer(&loaded, kept, Some(&env.meter), solver.as_ref()).rows)
     }
 }
 

@@ -11,7 +11,8 @@
 //! exactly when it equals the parent there and the parent is in it, whichever parent that is.
 
 use skyproof_classic::Place;
-use skyproof_core::{DOMINANCE_TESTS, Meter};
+use skyproof_core::{Batch, DOMINANCE_TESTS, GroupedQuery, Meter};
+use skyproof_vector::Solver;
 
 use crate::cuboid::Parents;
 use crate::front::Front;
@@ -19,9 +20,9 @@ use crate::groups::{GroupNumbers, Groups};
 use crate::layout::Loaded;
 use crate::rows::pick;
 
-/// The numbers of the base rows in the answer. Without a meter nothing is timed.
-pub(crate) fn answer(cuboid: &Loaded, kept: Parents, meter: Option<&Meter>) -> Answer {
-    let mut query = Query { cuboid, kept, meter, tests: 0 };
+/// The numbers of the base rows in the answer. Without a meter nothing is timed. A solver takes the place of OSP.
+pub(crate) fn answer(cuboid: &Loaded, kept: Parents, meter: Option<&Meter>, solver: Option<&Solver>) -> Answer {
+    let mut query = Query { cuboid, kept, meter, solver, tests: 0 };
     let places = match kept {
         Parents::All => query.with_all_parents(),
         Parents::One { .. } => query.with_one_parent(),
@@ -40,6 +41,7 @@ struct Query<'a> {
     cuboid: &'a Loaded,
     kept: Parents,
     meter: Option<&'a Meter>,
+    solver: Option<&'a Solver>,
     tests: u64,
 }
 
@@ -68,7 +70,11 @@ impl Query<'_> {
 
     fn with_one_parent(&mut self) -> Vec<u32> {
         let Loaded { table, skyline, parents, .. } = self.cuboid;
-        let mut places = self.skylines(&GroupNumbers::new(&table.keys, *skyline), 0..*skyline);
+        let numbers = GroupNumbers::new(&table.keys, *skyline);
+        let mut places = match self.solver {
+            Some(solver) => self.vector_skylines(solver, &numbers),
+            None => self.skylines(&numbers, 0..*skyline),
+        };
         if parents.is_empty() {
             return places;
         }
@@ -81,6 +87,21 @@ impl Query<'_> {
                 }
             }
         }
+        places
+    }
+
+    /// The skyline of each group of the rows that `numbers` covers.
+    fn vector_skylines(&self, solver: &Solver, numbers: &GroupNumbers) -> Vec<u32> {
+        let _phase = self.meter.map(|meter| meter.phase("skyline"));
+        let (columns, rows) = (&self.cuboid.table.values, numbers.of.len());
+        let mut values = vec![0.0; rows * columns.len()];
+        for (row, point) in values.chunks_exact_mut(columns.len()).enumerate() {
+            point.iter_mut().zip(columns).for_each(|(value, column)| *value = column[row].into());
+        }
+        let query = GroupedQuery::new((numbers.bound > 1).then_some(0), 0..columns.len());
+        let table = Batch::new(0, rows, &numbers.of, &values);
+        let places = if rows > 0 { solver.within_groups(table, &[numbers.bound as u32], &query) } else { Vec::new() };
+        self.meter.inspect(|meter| solver.report(meter));
         places
     }
 

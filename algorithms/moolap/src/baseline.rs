@@ -41,6 +41,6 @@ impl Prepared<Aggregate> for FullAggregation {
             aggregated.push(extent.group, totals.values(query));
         }
         drop(reader);
-        aggregated.emit_skyline(query, env, out)
+        aggregated.emit_by_less(query, env, out)
     }
 }

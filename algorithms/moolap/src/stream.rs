@@ -1,5 +1,5 @@
-//! Ours: one pass over rows in any order, with running totals for each group, then LESS. It writes no index, and its
-//! memory follows the groups and not the rows.
+//! Ours: one pass over rows in any order, with running totals for each group, then the vector skyline. It writes
+//! no index, and its memory follows the groups and not the rows.
 
 use skyproof_core::{Aggregate, AggregateQuery, Algorithm, Env, Facts, GroupRow, Prepared, Result, Sink};
 

@@ -3,6 +3,7 @@
 use skyproof_classic::{Entropy, LessOperator, Operator, Shape};
 use skyproof_core::expr::Interval;
 use skyproof_core::{AggregateQuery, Direction, Env, GroupRow, Objective, Result, Sink};
+use skyproof_vector::{Solver, Vector};
 
 /// Groups and their aggregates, which lie end to end.
 #[derive(Default)]
@@ -17,8 +18,24 @@ impl Aggregated {
         self.aggregates.extend(aggregates);
     }
 
-    /// Runs LESS.
+    /// The last step of our own algorithms: the vector skyline, unless the budget is too small for it.
     pub(crate) fn emit_skyline(&self, query: &AggregateQuery, env: &Env, out: &mut Sink<GroupRow>) -> Result<()> {
+        let dims = query.objectives.len();
+        if !Vector::fits(self.groups.len() as u64, dims, true, env.memory) {
+            return self.emit_by_less(query, env, out);
+        }
+        let objectives = query.objectives.iter().cycle();
+        let ranks = Vec::from_iter(self.aggregates.iter().zip(objectives).map(|(&value, (_, goal))| goal.rank(value)));
+        let solver = Solver::of(env)?;
+        let winners = solver.skyline(&ranks, dims);
+        solver.report(&env.meter);
+        for at in winners.into_iter().map(|at| at as usize) {
+            out.emit(GroupRow::new(self.groups[at], &self.aggregates[at * dims..][..dims]));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn emit_by_less(&self, query: &AggregateQuery, env: &Env, out: &mut Sink<GroupRow>) -> Result<()> {
         let dims = query.objectives.len();
         let column = |at: usize| Vec::from_iter(self.aggregates.chunks_exact(dims).map(|row| row[at]));
         let columns = Vec::from_iter((0..dims).map(|at| comparable(column(at), &query.objectives[at].1)));

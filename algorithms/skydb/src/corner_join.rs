@@ -4,13 +4,15 @@
 //! corner. Otherwise each row goes whose own corner with the other side is dominated, push-through thins the rest for
 //! as long as that pays, and what is left is halved until it is small enough to join. Corners come from interval
 //! arithmetic, so it also prunes where the mapping is not monotone. A block whose pairs all tie counts as one pair
-//! until the end. Results are kept in a [`Front`], and given at the end.
+//! until the end. Each thread keeps its results in a [`Front`], and the vector skyline of these is the answer.
 
 use std::collections::HashMap;
 use std::ops::Range;
+use std::panic::resume_unwind;
 
 use skyproof_core::expr::Interval;
-use skyproof_core::{Direction, Env, Pair, Sink};
+use skyproof_core::{Direction, Env, Pair, Result, Sink};
+use skyproof_vector::Solver;
 
 use crate::front::Front;
 use crate::keyed::Keyed;
@@ -47,24 +49,29 @@ pub(crate) fn threads(keyed: &Keyed, env: &Env) -> usize {
     env.threads.min(keyed.keys()).min(keyed.rows() / ROWS_A_THREAD).max(1)
 }
 
-pub(crate) fn corner_join(keyed: &Keyed, mapping: &Mapping, env: &Env, out: &mut Sink<Pair>) {
+pub(crate) fn corner_join(keyed: &Keyed, mapping: &Mapping, env: &Env, out: &mut Sink<Pair>) -> Result<()> {
     let threads = threads(keyed, env);
     let share = |part: usize| {
         let mut search = Search::new(mapping, env);
         (keyed.keys() * part / threads..keyed.keys() * (part + 1) / threads).for_each(|key| search.key(keyed, key));
         (search.front, search.ties)
     };
-    let (skyline, ties) = std::thread::scope(|scope| {
+    let (mut points, mut pairs, mut ties) = (Vec::new(), Vec::new(), TiedBlocks::new());
+    std::thread::scope(|scope| {
         let others = Vec::from_iter((1..threads).map(|part| scope.spawn(move || share(part))));
-        let (mut front, mut ties) = share(0);
-        for other in others {
-            let (other_front, other_ties) = other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-            other_front.finish(mapping.dims()).entries().for_each(|(point, pair)| front.offer(point, pair));
-            ties.extend(other_ties);
+        let others = others.into_iter().map(|other| other.join().unwrap_or_else(|panic| resume_unwind(panic)));
+        for (front, more_ties) in [share(0)].into_iter().chain(others) {
+            for (point, pair) in front.entries() {
+                points.extend_from_slice(point);
+                pairs.push(pair);
+            }
+            ties.extend(more_ties);
         }
-        (front.finish(mapping.dims()), ties)
     });
-    for (_, pair) in skyline.entries() {
+    let solver = Solver::of(env)?;
+    let winners = solver.skyline(&points, mapping.dims());
+    solver.report(&env.meter);
+    for pair in winners.into_iter().map(|at| pairs[at as usize]) {
         let Some([lefts, rights]) = ties.get(&pair) else {
             out.emit(pair);
             continue;
@@ -74,6 +81,7 @@ pub(crate) fn corner_join(keyed: &Keyed, mapping: &Mapping, env: &Env, out: &mut
             rights.iter().for_each(|&right| out.emit(Pair { left: left.into(), right: right.into() }));
         }
     }
+    Ok(())
 }
 
 struct Search<'a> {

@@ -97,37 +97,32 @@ impl Front {
         self.window.admits(point, &mut self.tests, |_| {});
         self.window.push(point, pair);
         if self.window.len() == WINDOW_POINTS {
-            let tree = self.merge(point.len(), GROWTH);
+            let tree = self.merge(point.len());
             self.trees.push(tree);
         }
         self.grace -= 1;
         if self.grace == 0 {
-            let in_window = (0..self.window.len()).flat_map(|at| self.window.point(at));
-            let points = Vec::from_iter(
-                self.trees
-                    .iter()
-                    .flat_map(|tree| tree.entries().flat_map(|(point, _)| point))
-                    .chain(in_window)
-                    .copied(),
-            );
+            let points = Vec::from_iter(self.entries().flat_map(|(point, _)| point).copied());
             self.staircase = Staircase::new(point.len(), &points);
             self.grace = (points.len() / point.len() / GROWTH).max(WINDOW_POINTS / 2);
         }
     }
 
-    /// Takes the window, and then each last tree that is at most `growth` times larger than what it has so far.
-    fn merge(&mut self, dims: usize, growth: usize) -> Tree {
+    /// Takes the window, and then each last tree that is at most [`GROWTH`] times larger than what it has so far.
+    fn merge(&mut self, dims: usize) -> Tree {
         let mut newer =
             Tree::new(dims, (0..self.window.len()).map(|at| (self.window.point(at), self.window.tags()[at])));
         self.window.clear();
-        while let Some(older) = self.trees.pop_if(|older| older.len() / growth <= newer.len()) {
+        while let Some(older) = self.trees.pop_if(|older| older.len() / GROWTH <= newer.len()) {
             let survivors = older.entries().filter(|(point, _)| newer.dominator(point, &mut self.tests).is_none());
             newer = Tree::new(dims, survivors.chain(newer.entries()));
         }
         newer
     }
 
-    pub(crate) fn finish(mut self, dims: usize) -> Tree {
-        self.merge(dims, usize::MAX)
+    /// The skyline so far, and some points that later ones dominate.
+    pub(crate) fn entries(&self) -> impl Iterator<Item = (&[i64], Pair)> {
+        let in_window = (0..self.window.len()).map(|at| (self.window.point(at), self.window.tags()[at]));
+        self.trees.iter().flat_map(Tree::entries).chain(in_window)
     }
 }

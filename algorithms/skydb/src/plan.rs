@@ -78,7 +78,7 @@ impl Plan {
             (Self::JfSlPlus, _) => join_first::jf_sl_plus(keyed, mapping, env, out),
             (Self::PushThrough, _) => join_first::push_through(keyed, mapping, env, out),
             (Self::SkyJoin, _) => join_first::sky_join(keyed, mapping, env, out)?,
-            (Self::CornerJoin, _) => corner_join(keyed, mapping, env, out),
+            (Self::CornerJoin, _) => corner_join(keyed, mapping, env, out)?,
             (Self::Fagin | Self::Skin | Self::Hybrid, Index::None) => unreachable!("{self:?} builds an index"),
         }
         Ok(())

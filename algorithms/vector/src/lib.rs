@@ -1,1 +1,50 @@
-//! The plain skyline on vector instructions and all cores.
+//! Internal to skyproof: our own skyline, on vector instructions and all cores.
+//!
+//! A table passes these stages, each of which is skipped where it would not pay.
+//!
+//! 1. `pivots`: a few strong rows, taken from the skyline of a sample, drop most rows at the speed of memory.
+//! 2. `window`: nested loops, eight rows an instruction, finish if the skyline is small.
+//! 3. `copies`: equal rows are set aside, and share the fate of the first. For two columns, a `sweep` then finishes.
+//! 4. `codes`: each value gets 16 bits, by a map that keeps order and spreads the values evenly.
+//! 5. `cells`: a k-d partition orders the rows so that none is dominated from a later cell.
+//! 6. `waves`: the winners of the next few cells become `bitmaps`, which test a later row against 512 of them with one
+//!    AND for each column.
+//!
+//! Where the codes prove useless, `tangle` hands the rest to BSkyTree.
+//!
+//! Codes only filter. A row is dropped on its codes if another's are all smaller, which its values then are too. Every
+//! other case is decided on the values. The answer and the counters are the same with every instruction set.
+#![doc(hidden)]
+
+#[cfg(not(target_pointer_width = "64"))]
+compile_error!("products of row numbers need a 64-bit target");
+
+mod algorithm;
+mod bitmaps;
+mod cells;
+mod codes;
+mod copies;
+mod crew;
+mod groups;
+mod isa;
+mod masks;
+mod pass;
+mod pivots;
+mod points;
+mod simd;
+mod solver;
+mod sweep;
+mod tangle;
+mod waves;
+mod window;
+
+pub use algorithm::{ISA, Vector};
+pub use isa::Isa;
+pub use pass::PlainPass;
+pub use points::Value;
+pub use solver::Solver;
+
+/// The rows that no other dominates, in ascending order. See [`Solver::skyline`].
+pub fn skyline<T: Value>(values: &[T], columns: usize, threads: usize) -> Vec<usize> {
+    Vec::from_iter(Solver::new(Isa::best(), threads).skyline(values, columns).into_iter().map(|row| row as usize))
+}

@@ -2,13 +2,13 @@
 
 use skyproof_core::{DataInfo, Env, Grouped, GroupedQuery, Param, Relation, Result, Stage, Workload};
 
-use super::spill_bytes;
+use super::{PRECISION, spill_bytes, with_precision};
 use crate::real::{DataSet, Store};
 
 const DATA: Param = Param::choice("data", Stage::Data, &DataSet::NAMES, "The data set.");
 const PAPERS_CUT: Param =
     Param::flag("papers_cut", Stage::Data, true, "Keep only the seasons of NBA and Baseball that the papers had.");
-const EVERY: Param = Param::count("every", Stage::Data, 1, [1, 1 << 20], "Keep one row in this many.");
+pub(super) const EVERY: Param = Param::count("every", Stage::Data, 1, [1, 1 << 20], "Keep one row in this many.");
 const GROUPED: Param = Param::flag("grouped", Stage::Query, false, "Group by the columns that the papers group by.");
 
 pub struct Real;
@@ -19,7 +19,7 @@ fn data_set(env: &Env) -> Result<&'static DataSet> {
 
 impl Workload<Grouped> for Real {
     fn params(&self) -> &[Param] {
-        &[DATA, PAPERS_CUT, EVERY, GROUPED]
+        &[DATA, PAPERS_CUT, EVERY, GROUPED, PRECISION]
     }
 
     fn describe(&self, env: &Env) -> Result<DataInfo> {
@@ -39,7 +39,7 @@ impl Workload<Grouped> for Real {
         if every > 1 {
             columns = columns.filter(|row| row % every == 0);
         }
-        columns.relation(set.group_by, set.skyline_of)
+        with_precision(columns.relation(set.group_by, set.skyline_of)?, env)
     }
 
     fn queries(&self, data: &Relation, env: &Env) -> Result<Vec<GroupedQuery>> {

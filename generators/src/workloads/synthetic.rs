@@ -2,11 +2,11 @@
 
 use skyproof_core::{DataInfo, Env, Grouped, GroupedQuery, Param, Relation, Result, Stage, Workload};
 
-use super::{DISTRIBUTION, distribution, spill_bytes};
+use super::{DISTRIBUTION, PRECISION, distribution, spill_bytes, with_precision};
 use crate::Distribution;
 
-const ROWS: Param = Param::count("rows", Stage::Data, 100_000, [0, 1 << 32], "The number of rows.");
-const DIMS: Param =
+pub(super) const ROWS: Param = Param::count("rows", Stage::Data, 100_000, [0, 1 << 32], "The number of rows.");
+pub(super) const DIMS: Param =
     Param::count("dims", Stage::Data, 4, [1, Distribution::MAX_DIMS as u64], "The number of columns, all minimised.");
 
 /// The rows are those that `skyproof generate` prints for the same seed.
@@ -14,7 +14,7 @@ pub struct Synthetic;
 
 impl Workload<Grouped> for Synthetic {
     fn params(&self) -> &[Param] {
-        &[DISTRIBUTION, ROWS, DIMS]
+        &[DISTRIBUTION, ROWS, DIMS, PRECISION]
     }
 
     fn describe(&self, env: &Env) -> Result<DataInfo> {
@@ -23,7 +23,7 @@ impl Workload<Grouped> for Synthetic {
 
     fn data(&self, env: &mut Env) -> Result<Relation> {
         let (rows, dims) = (env.params.count(&ROWS), env.params.count(&DIMS) as usize);
-        distribution(env, &DISTRIBUTION)?.relation(rows, dims, env.seed).load()
+        with_precision(distribution(env, &DISTRIBUTION)?.relation(rows, dims, env.seed), env)
     }
 
     fn queries(&self, data: &Relation, _: &Env) -> Result<Vec<GroupedQuery>> {

@@ -2,7 +2,8 @@
 
 use skyproof_core::{Aggregate, Grouped, Join, NonMetric};
 use skyproof_generators::workloads::OwnFiles;
-use skyproof_groupby::{Auto, Candidate, Plan};
+use skyproof_groupby::{Auto, Candidate, Plan, Profile};
+use skyproof_vector::Vector;
 
 use crate::{Kind, Registry};
 
@@ -23,6 +24,7 @@ pub fn registry() -> Registry {
 fn workloads(registry: &mut Registry) {
     registry.workload("synthetic", skyproof_generators::workloads::Synthetic);
     registry.workload("real", skyproof_generators::workloads::Real);
+    registry.workload("race", skyproof_generators::workloads::Race);
     registry.workload("nonmetric", skyproof_generators::workloads::Dissimilar);
     registry.workload("escube", skyproof_generators::workloads::Escube);
     registry.workload("moolap", skyproof_generators::workloads::Moolap);
@@ -64,6 +66,9 @@ fn grouped(registry: &mut Registry) {
     registry.algorithm("rgs", Kind::Published, "BBS for all groups at once, on one R-tree.", skyproof_groupby::Rgs);
     registry.algorithm("windows", Kind::Ours, "One pass with a window for each group.", skyproof_groupby::Windows);
     registry.algorithm("auto", Kind::Ours, "The plan with the least estimated time.", grouped_planner());
+    registry.algorithm("bskytree", Kind::Published, "Partition by balanced pivots.", skyproof_classic::BSkyTree);
+    registry.algorithm("vector", Kind::Ours, "Pivots, codes and bitmaps, on vectors and all cores.", Vector);
+    registry.algorithm("plain-pass", Kind::Bound, "One read of every value.", skyproof_vector::PlainPass);
 }
 
 /// The algorithm `auto`, with its candidates.
@@ -72,6 +77,7 @@ pub(crate) fn grouped_planner() -> Auto {
     candidates.push(Candidate::windows());
     candidates.push(Candidate::new("osp", skyproof_classic::Osp, |profile| Ok(profile.osp())));
     candidates.push(Candidate::new("less", skyproof_classic::Less, |profile| Ok(profile.less())));
+    candidates.push(Candidate::new("vector", Vector, Profile::vector));
     Auto::new(candidates)
 }
 
@@ -102,7 +108,7 @@ fn non_metric(registry: &mut Registry) {
     registry.algorithm("alt-floor", Ours, "Searches the AL-Tree with a bound that reads nothing.", AltFloor);
     registry.algorithm("balke", Published, "Sorted lists, then random access to every candidate.", Balke);
     registry.algorithm("lower-bound", Bound, "The least that an algorithm on sorted lists can cost.", LowerBound);
-    registry.algorithm("plain", Ours, "All distances, then a plain skyline.", ViaPlain(grouped_planner()));
+    registry.algorithm("plain", Ours, "All distances, then the vector skyline.", ViaPlain(Vector));
 }
 
 fn aggregate(registry: &mut Registry) {

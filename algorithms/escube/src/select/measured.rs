@@ -73,7 +73,7 @@ fn measure(table: &Rows, lattice: &Lattice) -> Measurement {
     let started = Instant::now();
     let all = Vec::from_iter(lattice.candidates());
     let serve = |cuboid: &Cuboid, number: usize| {
-        let tests = |(query, _)| query::answer(&Loaded::of(cuboid, table, all[query]), Parents::All, None).tests;
+        let tests = |(query, _)| query::answer(&Loaded::of(cuboid, table, all[query]), Parents::All, None, None).tests;
         Served { pages: cuboid.pages(), tests: lattice.covered(number).map(tests).collect() }
     };
     let base_rows = Cuboid::base(table);

@@ -87,7 +87,7 @@ impl Sample {
         self.trials(skyline, |dims, rows| {
             let table = self.table.project(dims, rows);
             let loaded = Loaded { ids: rows.into(), table, skyline: rows.len(), parents: Vec::new() };
-            query::answer(&loaded, Parents::All, None).tests as f64 / rows.len().max(1) as f64
+            query::answer(&loaded, Parents::All, None, None).tests as f64 / rows.len().max(1) as f64
         })
     }
 

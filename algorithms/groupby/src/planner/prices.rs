@@ -34,6 +34,13 @@ pub(super) fn lookup(bytes: f64) -> f64 {
     (4.0 + 100.0 * bytes / (bytes + 1e6)) * NANOSECOND
 }
 
+/// A group in the vector skyline: all rows meet the pivots, those that pass get codes, and winners meet many bitmaps.
+pub(super) fn vector(rows: f64, passing: f64, skyline: f64, dims: usize) -> f64 {
+    let dims = dims as f64;
+    let starting = 20.0 * rows.min(256.0);
+    (starting + 0.5 * dims * rows + (40.0 + 8.0 * dims) * passing + 0.5 * skyline * skyline.sqrt()) * NANOSECOND
+}
+
 /// A record's place on the Hilbert curve.
 pub(super) const CURVE: f64 = 70.0 * NANOSECOND;
 /// Starting and finishing a group in BNL. An operator that sorts, or a window of its own, takes twice that.

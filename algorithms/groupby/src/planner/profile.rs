@@ -39,6 +39,7 @@ pub struct Profile {
     pub threads: usize,
     /// Whether the table is in memory.
     pub is_held: bool,
+    pub(super) table_columns: usize,
     pub(super) is_stored: bool,
     /// The entries of the index's directory, if the index does not keep the groups together.
     pub(super) scattered_cells: Option<f64>,
@@ -73,6 +74,7 @@ impl Profile {
             memory: env.memory,
             threads: env.threads,
             is_held: data.held().is_some(),
+            table_columns: data.key_columns() + data.value_columns(),
             is_stored,
             scattered_cells: (!is_clustered_for(query)).then(|| distinct_groups(data.cardinalities(), rows)),
             model: Model::new(

@@ -3,6 +3,8 @@
 use std::ops::{Add, Mul};
 
 use skyproof_core::storage::PAGE_SIZE;
+use skyproof_core::{Error, Result};
+use skyproof_vector::Vector;
 
 use super::{GroupClass, Profile, prices};
 use crate::grouping::hash::{fan_out, partition_pages};
@@ -77,6 +79,23 @@ impl Profile {
         });
         // One scan finds the ranges of the values.
         self.scan() * 2.0 + self.sorting_by_group(self.rows) + groups
+    }
+
+    /// Of our algorithm `vector`.
+    pub fn vector(&self) -> Result<Estimate> {
+        /// The pivots are about as strong as a window of so many rows.
+        const PIVOTS: f64 = 64.0;
+        if !Vector::fits(self.rows as u64, self.table_columns, self.is_held, self.memory) {
+            return Err(Error::Declined("it needs more memory".into()));
+        }
+        let groups = self.over_groups(|class| {
+            let passing = self.passing(class, PIVOTS).min(class.rows);
+            let seconds = prices::vector(class.rows, passing, class.skyline, self.dims);
+            Estimate::in_memory(seconds / self.threads as f64, 8.0 * (class.rows + passing))
+        });
+        let loading = if self.is_held { Estimate::default() } else { self.scan() };
+        let grouping = if self.key_columns > 0 { self.rows * prices::record(self.dims) } else { 0.0 };
+        Ok(loading + Estimate::cpu(grouping) + groups)
     }
 
     pub(super) fn plan(&self, plan: Plan) -> Estimate {

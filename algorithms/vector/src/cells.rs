@@ -1,0 +1,124 @@
+//! A k-d partition of the entries, in an order in which no row is dominated from a later cell.
+
+use skyproof_classic::dominance::lexicographic;
+
+use crate::Value;
+use crate::codes::{CODED_COLUMNS, Entry, bounds};
+use crate::masks::{ones, passing};
+use crate::simd::{Codes, Simd};
+use crate::solver::Job;
+
+pub(crate) const CELL_ROWS: usize = 256;
+const SAMPLED_ROWS: usize = 48;
+/// Smaller parts are not worth handing to another thread.
+const SHARED_ROWS: usize = 4096;
+
+pub(crate) struct Cell<'a> {
+    /// Those that have not been dropped.
+    pub(crate) entries: &'a mut [Entry],
+    /// No entry is above it in any coded column.
+    pub(crate) high: Codes,
+    /// The depth of the split between this cell and the one before.
+    pub(crate) depth: usize,
+}
+
+pub(crate) fn partition<'a, T: Value>(job: Job<'_, impl Simd, T>, entries: &'a mut [Entry]) -> Vec<Cell<'a>> {
+    let mut cells = Vec::new();
+    divide(job, entries, 0, 1, &mut cells);
+    cells
+}
+
+fn divide<'a, T: Value>(
+    job: Job<'_, impl Simd, T>,
+    entries: &'a mut [Entry],
+    depth_before: usize,
+    depth: usize,
+    cells: &mut Vec<Cell<'a>>,
+) {
+    let len = entries.len();
+    let cut = job.simd.enable(
+        #[inline(always)]
+        || match len {
+            ..=CELL_ROWS => Err(bounds(entries).1),
+            _ => split(entries).ok_or(entries[0].corner()),
+        },
+    );
+    match cut {
+        Ok(cut) => {
+            let (low, high) = entries.split_at_mut(cut);
+            if len < SHARED_ROWS {
+                divide(job, low, depth_before, depth + 1, cells);
+                return divide(job, high, depth, depth + 1, cells);
+            }
+            let mut later = Vec::new();
+            job.crew.join(
+                || divide(job, low, depth_before, depth + 1, cells),
+                || divide(job, high, depth, depth + 1, &mut later),
+            );
+            cells.append(&mut later);
+        }
+        Err(high) => {
+            if len > CELL_ROWS {
+                // The codes are all alike, so the values must give the order.
+                entries.sort_unstable_by(|a, b| lexicographic(job.points.row(a.row()), job.points.row(b.row())));
+            }
+            // As if it had been halved again and again.
+            let depths = (1..).map(|at: u32| depth + (u32::BITS - at.trailing_zeros()) as usize);
+            let depths = std::iter::once(depth_before).chain(depths);
+            cells.extend(entries.chunks_mut(CELL_ROWS).zip(depths).map(|(entries, depth)| Cell {
+                entries,
+                high,
+                depth,
+            }));
+        }
+    }
+}
+
+/// Puts first those with the lower codes in some column, and counts them. `None` if all codes are alike.
+#[inline(always)]
+fn split(entries: &mut [Entry]) -> Option<usize> {
+    let (lane, most) = sampled_split(entries).or_else(|| {
+        let (low, high) = bounds(entries);
+        let lane = (0..CODED_COLUMNS).find(|&lane| low.0[lane] < high.0[lane])?;
+        Some((lane, low.0[lane].midpoint(high.0[lane])))
+    })?;
+    let (mut cut, len) = (0, entries.len());
+    for first in (0..len).step_by(64) {
+        for at in ones(passing(entries[first..len.min(first + 64)].iter(), |entry| entry.0.0[lane % 16] <= most)) {
+            (entries[cut], entries[first + at]) = (entries[first + at], entries[cut]);
+            cut += 1;
+        }
+    }
+    Some(cut)
+}
+
+/// A column, and the greatest code of the lower half.
+#[inline(always)]
+fn sampled_split(entries: &[Entry]) -> Option<(usize, u16)> {
+    let lane = widest_lane(entries);
+    let mut codes = sample(entries).map(|entry| entry.0.0[lane]);
+    codes.sort_unstable();
+    let cuts = (1..SAMPLED_ROWS).filter(|&cut| codes[cut - 1] < codes[cut]);
+    let cut = cuts.min_by_key(|cut| cut.abs_diff(SAMPLED_ROWS / 2))?;
+    Some((lane, codes[cut - 1].midpoint(codes[cut])))
+}
+
+#[inline(always)]
+fn sample(entries: &[Entry]) -> [&Entry; SAMPLED_ROWS] {
+    std::array::from_fn(|at| &entries[(2 * at + 1) * entries.len() / (2 * SAMPLED_ROWS)])
+}
+
+/// The column in which a sample of the entries strays furthest from its mean.
+#[inline(always)]
+pub(crate) fn widest_lane(entries: &[Entry]) -> usize {
+    let sample = sample(entries);
+    let (mut sums, mut spreads) = ([0u32; 16], [0u32; 16]);
+    for entry in sample {
+        (0..16).for_each(|lane| sums[lane] += u32::from(entry.0.0[lane]));
+    }
+    for entry in sample {
+        (0..16)
+            .for_each(|lane| spreads[lane] += (u32::from(entry.0.0[lane]) * SAMPLED_ROWS as u32).abs_diff(sums[lane]));
+    }
+    (0..CODED_COLUMNS).max_by_key(|&lane| spreads[lane]).unwrap_or(0)
+}

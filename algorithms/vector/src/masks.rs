@@ -1,0 +1,34 @@
+//! Sets of up to 64 rows, as the bits of a word.
+//!
+//! The inner loops gather their results in such a word, and not in a list. Where a store's address depends on a
+//! comparison, a CPU that may not speculate past stores, as in most virtual machines, holds back every later load.
+
+/// The places of the set bits, lowest first.
+#[inline(always)]
+pub(crate) fn ones(mut word: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let place = (word != 0).then(|| word.trailing_zeros() as usize);
+        word &= word.wrapping_sub(1);
+        place
+    })
+}
+
+/// A bit for each of at most 64 items that passes.
+#[inline(always)]
+pub(crate) fn passing<I>(items: impl ExactSizeIterator<Item = I>, mut test: impl FnMut(I) -> bool) -> u64 {
+    let (mut word, spare) = (0u64, 64 - items.len());
+    for item in items {
+        word = 2 * word + u64::from(test(item));
+    }
+    word.reverse_bits().unbounded_shr(spare as u32)
+}
+
+/// Those of the set bits whose place passes.
+#[inline(always)]
+pub(crate) fn retain(word: u64, mut test: impl FnMut(usize) -> bool) -> u64 {
+    let mut kept = 0;
+    for place in ones(word) {
+        kept |= u64::from(test(place)) << place;
+    }
+    kept
+}

@@ -1,0 +1,222 @@
+//! Dropping the rows that a few strong ones dominate.
+//!
+//! A pivot is a strong row made worse in one column by the least step. So a row that is nowhere below a pivot is
+//! dominated, ties or not, and one comparison for each column decides.
+
+use std::cmp::Reverse;
+
+use crate::Value;
+use crate::masks::{ones, passing, retain};
+use crate::points::{Points, sample_runs, with_known_columns};
+use crate::simd::{LANES, Lanes, Simd, by_column, prefetch_ahead};
+use crate::solver::Job;
+
+/// The rows on which candidates are tried.
+const TRIAL_ROWS: usize = 512;
+/// So many of the candidates that drop most of them enter the choice.
+const FINALISTS: usize = 192;
+const MOST_BLOCKS: usize = 8;
+/// A block of pivots pays if it drops one in so many of the rows that reach it.
+const PAYING_SHARE: usize = 12;
+const ROWS_PER_TASK: usize = 1 << 15;
+
+type Dropped = [u64; TRIAL_ROWS / 64];
+
+pub(crate) struct Pivots<T> {
+    blocks: Vec<Lanes<T>>,
+    /// The strongest pivot eight times in a row, if it mostly drops eight rows at once.
+    for_eight: Option<Vec<Lanes<T>>>,
+    /// The strongest pivot along the lanes, if it drops most rows and so takes fewer comparisons than a block.
+    for_one: Option<Vec<Lanes<T>>>,
+}
+
+impl<T: Value> Pivots<T> {
+    /// Each next pivot is the one that drops most of the trial rows that are still left.
+    pub(crate) fn choose(job: Job<'_, impl Simd, T>, strong: Points<'_, T>) -> Self {
+        let candidates = candidates(strong);
+        let candidates = Points { values: &candidates, ..strong };
+        let mut finalists = finalists(job, candidates);
+        let leader = |share: usize, copies: usize| {
+            let &(row, dropped) = finalists.first()?;
+            let mut values = candidates.row(row).repeat(copies);
+            values.resize(values.len().next_multiple_of(LANES), T::LEAST);
+            let lanes = values.as_chunks().0.iter().copied().map(Lanes);
+            (shared(&dropped, &dropped) >= TRIAL_ROWS - TRIAL_ROWS / share).then(|| lanes.collect())
+        };
+        let (for_eight, for_one) = (leader(64, LANES), leader(4, 1).filter(|_| strong.columns > 4));
+        let (mut chosen, mut left) = (Vec::new(), [u64::MAX; TRIAL_ROWS / 64]);
+        job.simd.enable(
+            #[inline(always)]
+            || {
+                while chosen.len() < MOST_BLOCKS * LANES {
+                    let (full_blocks, reached) = (chosen.len(), shared(&left, &left));
+                    for _ in 0..LANES.min(finalists.len()) {
+                        let gains = finalists.iter().map(|(_, dropped)| Reverse(shared(dropped, &left)));
+                        let best = gains.enumerate().min_by_key(|&(_, gain)| gain).map_or(0, |(at, _)| at);
+                        let (pivot, dropped) = finalists.remove(best);
+                        left.iter_mut().zip(dropped).for_each(|(left, dropped)| *left &= !dropped);
+                        chosen.push(pivot);
+                    }
+                    if (reached - shared(&left, &left)) * PAYING_SHARE < reached.max(1) {
+                        return chosen.truncate(full_blocks);
+                    }
+                }
+            },
+        );
+        Self { blocks: by_column(&candidates.gather(chosen), strong.columns), for_eight, for_one }
+    }
+
+    /// In ascending order.
+    pub(crate) fn survivors(&self, job: Job<'_, impl Simd, T>) -> Vec<u32> {
+        let (len, columns) = (job.points.len(), job.points.columns);
+        if self.blocks.is_empty() {
+            return Vec::from_iter(0..len as u32);
+        }
+        let tasks = job.points.values.chunks(ROWS_PER_TASK * columns).enumerate();
+        let parts = job.crew.map(tasks, |(task, values)| {
+            job.simd.enable(
+                #[inline(always)]
+                || with_known_columns!(columns => self.filter(job, Points { values, columns }, task * ROWS_PER_TASK)),
+            )
+        });
+        parts.concat()
+    }
+
+    /// `first` is the number of the first of `points`.
+    #[inline(always)]
+    fn filter(&self, job: Job<'_, impl Simd, T>, points: Points<'_, T>, first: usize) -> Vec<u32> {
+        let (simd, columns, len) = (job.simd, points.columns, points.len());
+        let (mut survivors, mut tests) = (Vec::new(), 0);
+        let part_rows = if self.for_eight.is_some() { LANES } else { 64 };
+        for start in (0..len).step_by(64 * part_rows) {
+            let parts = (len - start).div_ceil(part_rows).min(64);
+            let open = match (&self.for_eight, points.values.get(start * columns..(start + 64 * LANES) * columns)) {
+                (Some(leader), Some(values)) => {
+                    tests += parts * LANES;
+                    passing(
+                        values.as_chunks().0.chunks_exact(columns),
+                        #[inline(always)]
+                        |rows| {
+                            prefetch_ahead(simd, rows.as_flattened());
+                            !simd.all_at_most(&leader[..columns], rows)
+                        },
+                    )
+                }
+                _ => u64::MAX >> (64 - parts),
+            };
+            for part in ones(open) {
+                let start = start + part * part_rows;
+                let rest = Points { values: &points.values[start * columns..], columns };
+                for at in ones(self.sift(simd, rest, part_rows.min(len - start), &mut tests)) {
+                    survivors.push((first + start + at) as u32);
+                }
+            }
+        }
+        job.work.add(tests, 0);
+        survivors
+    }
+
+    /// Which of the first `rows` of `points`, at most 64, no pivot drops.
+    #[inline(always)]
+    fn sift(&self, simd: impl Simd, points: Points<'_, T>, rows: usize, tests: &mut usize) -> u64 {
+        let Points { values, columns } = points;
+        let (mut blocks, width) = (&self.blocks[..], columns.next_multiple_of(LANES));
+        // The leader's spare lanes meet the next row, and pass whatever is there.
+        let mut left = match (&self.for_one, values.get(..(rows - 1) * columns + width)) {
+            (Some(leader), Some(values)) => {
+                *tests += rows;
+                passing(
+                    0..rows,
+                    #[inline(always)]
+                    |at| {
+                        let row = &values[at * columns..][..width];
+                        prefetch_ahead(simd, row);
+                        !simd.all_at_most(&leader[..width / LANES], row.as_chunks().0)
+                    },
+                )
+            }
+            _ => {
+                let strongest;
+                (strongest, blocks) = blocks.split_at(columns);
+                *tests += rows * LANES;
+                passing(
+                    values[..rows * columns].chunks_exact(columns),
+                    #[inline(always)]
+                    |row| {
+                        prefetch_ahead(simd, row);
+                        simd.at_most(strongest, row) == 0
+                    },
+                )
+            }
+        };
+        while left != 0
+            && let Some((block, later)) = blocks.split_at_checked(columns)
+        {
+            *tests += left.count_ones() as usize * LANES;
+            left = retain(
+                left,
+                #[inline(always)]
+                |at| simd.at_most(block, &values[at * columns..][..columns]) == 0,
+            );
+            blocks = later;
+        }
+        left
+    }
+}
+
+/// With few strong rows, each is offered with every column made worse, which matters where values tie.
+fn candidates<T: Value>(strong: Points<'_, T>) -> Vec<T> {
+    let variants = (FINALISTS / strong.len().max(1)).clamp(1, strong.columns);
+    let mut candidates = Vec::with_capacity(strong.values.len() * variants);
+    for variant in 0..variants {
+        for (at, row) in strong.values.chunks_exact(strong.columns).enumerate() {
+            let column = (at + variant) % strong.columns;
+            if let Some(worse) = row[column].successor() {
+                candidates.extend(row[..column].iter().chain([&worse]).chain(&row[column + 1..]));
+            }
+        }
+    }
+    candidates
+}
+
+/// The best candidates first, each with the trial rows that it drops.
+fn finalists<T: Value>(job: Job<'_, impl Simd, T>, candidates: Points<'_, T>) -> Vec<(u32, Dropped)> {
+    let (points, columns) = (job.points, candidates.columns);
+    let trial = points.gather(sample_runs(points.len(), TRIAL_ROWS, 1).map(|run| run.start as u32));
+    let trial = by_column(&trial, columns);
+    let rows = Vec::from_iter(0..candidates.len() as u32);
+    let parts = job.crew.map(rows.chunks(1024), |rows| {
+        job.simd.enable(
+            #[inline(always)]
+            || {
+                let mut tried = Vec::with_capacity(rows.len());
+                for &row in rows {
+                    let mut dropped = Dropped::default();
+                    for (byte, block) in
+                        bytemuck::bytes_of_mut(&mut dropped).iter_mut().zip(trial.chunks_exact(columns))
+                    {
+                        *byte = job.simd.at_least(block, candidates.row(row));
+                    }
+                    tried.push((Reverse(shared(&dropped, &dropped)), row, dropped));
+                }
+                keep_best(tried)
+            },
+        )
+    });
+    job.work.add(candidates.len() * TRIAL_ROWS, 0);
+    Vec::from_iter(keep_best(parts.concat()).into_iter().map(|(_, row, dropped)| (row, dropped)))
+}
+
+fn keep_best<E: Ord>(mut tried: Vec<E>) -> Vec<E> {
+    if tried.len() > FINALISTS {
+        tried.select_nth_unstable(FINALISTS);
+        tried.truncate(FINALISTS);
+    }
+    tried.sort_unstable();
+    tried
+}
+
+#[inline(always)]
+fn shared(a: &Dropped, b: &Dropped) -> usize {
+    a.iter().zip(b).map(|(a, b)| (a & b).count_ones() as usize).sum()
+}

@@ -1,0 +1,75 @@
+//! The operations in NEON. Its speed has not been measured.
+#![allow(unsafe_code)]
+
+use std::arch::aarch64::*;
+use std::array::from_fn;
+
+use bytemuck::cast;
+
+use super::{Bits, Codes, LANES, Lanes, Portable, Simd};
+use crate::Value;
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Neon(());
+
+impl Neon {
+    pub(crate) fn detect() -> Option<Self> {
+        std::arch::is_aarch64_feature_detected!("neon").then_some(Self(()))
+    }
+}
+
+impl Simd for Neon {
+    fn name(self) -> &'static str {
+        "neon"
+    }
+
+    #[inline(always)]
+    fn enable<R>(self, work: impl FnOnce() -> R) -> R {
+        #[target_feature(enable = "neon")]
+        fn enabled<R>(work: impl FnOnce() -> R) -> R {
+            work()
+        }
+        // SAFETY: `self` is only made where NEON was detected.
+        unsafe { enabled(work) }
+    }
+
+    #[inline(always)]
+    fn compare<T: Value, const FLIP: bool>(self, block: &[Lanes<T>], row: &[T]) -> u8 {
+        // SAFETY: `self` proves NEON, and the intrinsics touch no memory.
+        unsafe {
+            let mut bits: [uint64x2_t; 4] = cast(from_fn::<u64, 8, _>(|lane| 1 << lane));
+            for (lanes, &value) in block.iter().zip(row) {
+                let (value, pairs): (_, [uint64x2_t; 4]) = (vdupq_n_u64(cast(value)), cast(lanes.0));
+                for (bits, held) in bits.iter_mut().zip(pairs) {
+                    let (a, b) = if FLIP { (value, held) } else { (held, value) };
+                    let here = if T::IS_FLOAT { vcleq_f64(cast(a), cast(b)) } else { vcleq_s64(cast(a), cast(b)) };
+                    *bits = vandq_u64(*bits, here);
+                }
+            }
+            vaddvq_u64(vorrq_u64(vorrq_u64(bits[0], bits[1]), vorrq_u64(bits[2], bits[3]))) as u8
+        }
+    }
+
+    #[inline(always)]
+    fn codes_at_most(self, a: &Codes, b: &Codes) -> bool {
+        let (a, b): ([uint16x8_t; 2], [uint16x8_t; 2]) = (cast(a.0), cast(b.0));
+        // SAFETY: `self` proves NEON, and the intrinsics touch no memory.
+        unsafe { vmaxvq_u16(vorrq_u16(vqsubq_u16(a[0], b[0]), vqsubq_u16(a[1], b[1]))) == 0 }
+    }
+
+    /// This and the next two work lane by lane, which the compiler turns into NEON by itself.
+    #[inline(always)]
+    fn all_at_most<T: Value>(self, pattern: &[Lanes<T>], values: &[[T; LANES]]) -> bool {
+        Portable.all_at_most(pattern, values)
+    }
+
+    #[inline(always)]
+    fn level_offsets(self, codes: &Codes, low: &Codes, scale: &Codes) -> Codes {
+        Portable.level_offsets(codes, low, scale)
+    }
+
+    #[inline(always)]
+    fn intersect<const N: usize>(self, sets: [&Bits; N]) -> Option<Bits> {
+        Portable.intersect(sets)
+    }
+}

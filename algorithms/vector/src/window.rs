@@ -1,0 +1,98 @@
+//! Nested loops on a window that is stored by column. They are the cheapest way to a small skyline, and give up as
+//! soon as they cost more for each row than the later stages would.
+
+use crate::Value;
+use crate::masks::ones;
+use crate::points::{Points, with_known_columns};
+use crate::simd::{LANES, Lanes, Simd};
+use crate::solver::Job;
+
+/// The cost of the later stages, in tests of a block: for starting them, and for each row.
+const START_COST: usize = 4096;
+const ROW_COST: usize = 12;
+
+/// Rows in ascending order.
+pub(crate) enum Outcome {
+    Skyline(Vec<u32>),
+    /// These may still be in the skyline.
+    GaveUp(Vec<u32>),
+}
+
+pub(crate) fn filter<T: Value>(job: Job<'_, impl Simd, T>, mut rows: Vec<u32>) -> Outcome {
+    let Points { values, columns } = job.points;
+    let mut window = Window { blocks: Vec::new(), taken: Vec::new(), rows: Vec::new(), tests: 0 };
+    let done = job.simd.enable(
+        #[inline(always)]
+        || with_known_columns!(columns => window.offer_all(job.simd, Points { values, columns }, &rows), 2 3 4),
+    );
+    job.work.add(window.tests * LANES, 0);
+    let finished = done == rows.len();
+    let held = window.taken.iter().zip(&window.rows);
+    let mut held = Vec::from_iter(held.flat_map(|(&taken, rows)| ones(taken.into()).map(|lane| rows[lane])));
+    held.sort_unstable();
+    if finished {
+        return Outcome::Skyline(held);
+    }
+    if held.len() < done {
+        rows.splice(..done, held);
+    }
+    Outcome::GaveUp(rows)
+}
+
+struct Window<T> {
+    blocks: Vec<Lanes<T>>,
+    /// For each block, the lanes that hold a row.
+    taken: Vec<u8>,
+    rows: Vec<[u32; LANES]>,
+    tests: usize,
+}
+
+impl<T: Value> Window<T> {
+    /// Returns how many it dealt with.
+    #[inline(always)]
+    fn offer_all(&mut self, simd: impl Simd, points: Points<'_, T>, rows: &[u32]) -> usize {
+        for (done, &row) in rows.iter().enumerate() {
+            if self.tests > START_COST + ROW_COST * done {
+                return done;
+            }
+            if !self.dominates(simd, points.row(row)) {
+                self.admit(simd, row, points.row(row));
+            }
+        }
+        rows.len()
+    }
+
+    #[inline(always)]
+    fn dominates(&mut self, simd: impl Simd, point: &[T]) -> bool {
+        for (block, &taken) in self.blocks.chunks_exact(point.len()).zip(&self.taken) {
+            self.tests += 1;
+            let no_worse = simd.at_most(block, point) & taken;
+            if no_worse != 0 && no_worse & !simd.at_least(block, point) != 0 {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// The newcomer takes the first free lane, so one that drives out others moves to the front.
+    #[inline(always)]
+    fn admit(&mut self, simd: impl Simd, row: u32, point: &[T]) {
+        for (block, taken) in self.blocks.chunks_exact(point.len()).zip(&mut self.taken) {
+            let no_better = simd.at_least(block, point) & *taken;
+            if no_better != 0 {
+                *taken &= !no_better | simd.at_most(block, point);
+            }
+        }
+        self.tests += self.taken.len();
+        let at = self.taken.iter().position(|&taken| taken != u8::MAX).unwrap_or_else(|| {
+            self.blocks.extend(point.iter().map(|&value| Lanes([value; LANES])));
+            self.taken.push(0);
+            self.rows.push([0; LANES]);
+            self.taken.len() - 1
+        });
+        let lane = self.taken[at].trailing_ones() as usize;
+        self.blocks[at * point.len()..].iter_mut().zip(point).for_each(|(lanes, &value)| lanes.0[lane] = value);
+        self.taken[at] |= 1 << lane;
+        self.rows[at][lane] = row;
+    }
+}
