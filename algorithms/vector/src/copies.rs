@@ -24,18 +24,18 @@ impl Copies {
         (copies >= TELLING_COPIES).then(|| Self::among(points, rows))
     }
 
-    fn among<T: Value>(points: Points<'_, T>, rows: &[u32]) -> Self {
-        let (mut originals, mut seen) = (Vec::new(), HashMap::<&[u64], u32>::default());
-        let bits = |row: u32| -> &[u64] { bytemuck::cast_slice(points.row(row)) };
-        let is_same = |&a: &u32, &b: &u32| bits(a).iter().zip(bits(b)).all(|(a, b)| a == b);
-        let runs = rows.chunk_by(is_same).map(|run| {
-            let place = seen.entry(bits(run[0])).or_insert_with(|| {
-                originals.push(run[0]);
+    pub(crate) fn among<T: Value>(points: Points<'_, T>, mut rows: &[u32]) -> Self {
+        let (mut originals, mut runs, mut seen) = (Vec::new(), Vec::new(), HashMap::<&[u64], u32>::default());
+        while let Some(&row) = rows.first() {
+            let place = seen.entry(bytemuck::cast_slice(points.row(row))).or_insert_with(|| {
+                originals.push(row);
                 originals.len() as u32 - 1
             });
-            (run.len() as u32, *place)
-        });
-        Self { runs: runs.collect(), originals }
+            let len = run_length(points, rows);
+            runs.push((len as u32, *place));
+            rows = &rows[len..];
+        }
+        Self { originals, runs }
     }
 
     /// Those of `rows`, the ones that were searched, whose original is among the ascending `winners`.
@@ -47,11 +47,33 @@ impl Copies {
             let run = start..start + len as usize;
             start = run.end;
             if won[place as usize] {
-                rows.copy_within(run, kept);
+                if kept < run.start {
+                    rows.copy_within(run, kept);
+                }
                 kept += len as usize;
             }
         }
         rows.truncate(kept);
         rows
     }
+}
+
+/// How many of the ascending `rows` equal the first, before any other comes.
+fn run_length<T: Value>(points: Points<'_, T>, rows: &[u32]) -> usize {
+    /// So many neighbours are equal if, as one stretch of memory, they equal that stretch moved by a row.
+    const STRIDE: usize = 64;
+    let bits = |row: u32, rows: usize| -> &[u64] {
+        bytemuck::cast_slice(&points.values[row as usize * points.columns..][..rows * points.columns])
+    };
+    let (first, mut len) = (bits(rows[0], 1), 1);
+    while rows.get(len).is_some_and(|&row| bits(row, 1).iter().zip(first).all(|(a, b)| a == b)) {
+        while let Some(&far) = rows.get(len + STRIDE)
+            && (far - rows[len]) as usize == STRIDE
+            && bits(rows[len], STRIDE) == bits(rows[len] + 1, STRIDE)
+        {
+            len += STRIDE;
+        }
+        len += 1;
+    }
+    len
 }

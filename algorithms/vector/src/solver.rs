@@ -113,7 +113,8 @@ impl<S: Simd, T: Value> Job<'_, S, T> {
         for run in sample_runs(len, len / ROWS_PER_SAMPLED_ROW, 32) {
             sample.extend_from_slice(&points.values[run.start * points.columns..run.end * points.columns]);
         }
-        let strong = Points { values: &sample, ..points }.gather(self.skyline_of(&sample));
+        let sample = Points { values: &sample, ..points };
+        let strong = sample.gather(Copies::among(sample, &self.skyline_of(sample.values)).originals);
         Pivots::choose(self, Points { values: &strong, ..points }).survivors(self)
     }
 

@@ -32,11 +32,16 @@ const DISTRIBUTION: Param =
 const PRECISION: Param =
     Param::choice("precision", Stage::Data, &["f64", "f32"], "Round the values, for programs that work in f32.");
 
+/// A large value stays finite.
+fn rounded_to_f32(value: f64) -> f64 {
+    (value as f32).clamp(f32::MIN, f32::MAX).into()
+}
+
 /// The table in memory, rounded as [`PRECISION`] asks.
 fn with_precision(table: Relation, env: &Env) -> Result<Relation> {
     let table = table.load()?;
     let Some(rows) = table.held().filter(|_| env.params.choice(&PRECISION) == "f32") else { return Ok(table) };
-    let rounded = rows.values.iter().map(|&value| f64::from((value as f32).clamp(f32::MIN, f32::MAX)));
+    let rounded = rows.values.iter().map(|&value| rounded_to_f32(value));
     Ok(Relation::new(table.cardinalities().to_vec(), rows.keys.to_vec(), rows.value_columns, rounded.collect()))
 }
 

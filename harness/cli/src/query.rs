@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use skyproof_core::{Algorithm, Env, Problem, Result, Sink, Value};
+use skyproof_vector::{ISA, Isa};
 
 use crate::files::{check_outputs, write_file};
 use crate::{Registry, output};
@@ -18,6 +19,9 @@ pub(crate) struct QueryFlags {
     /// The most threads to use [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
+    /// The vector instructions to use; the answer is the same with all
+    #[arg(long, value_name = "NAME", default_value = "best", value_parser = Isa::NAMES)]
+    isa: String,
     /// Write the times and counters to FILE, as JSON
     #[arg(long, value_name = "FILE")]
     stats: Option<PathBuf>,
@@ -54,6 +58,8 @@ impl QueryFlags {
         let stats = self.stats.as_deref();
         check_outputs(&[&[("--stats", stats)], outputs].concat(), inputs)?;
         let mut env = Env::in_dir(&std::env::temp_dir());
+        self.isa.parse::<Isa>().map_err(|error| error.at("--isa"))?;
+        env.params = env.params.with(ISA.name(), &self.isa[..]);
         env.threads = self.threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from);
         Ok(QueryRun { env, name, algorithm, stats, started: Instant::now(), load_time: None })
     }

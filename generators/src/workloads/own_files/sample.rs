@@ -3,6 +3,7 @@
 use skyproof_core::{Env, Error, Param, Params, Relation, Result, Stage};
 
 use crate::Stream;
+use crate::workloads::{PRECISION, rounded_to_f32};
 
 const ROWS: Param =
     Param::count("rows", Stage::Data, 0, [0, u64::MAX], "Use a random sample of this many rows; 0 is all of them.");
@@ -13,8 +14,6 @@ const ORDER: Param = Param::choice(
     &["auto", "file", "shuffled"],
     "The order of the rows. With auto, seed 1 keeps the file's and the others shuffle them.",
 );
-const PRECISION: Param =
-    Param::choice("precision", Stage::Data, &["f64", "f32"], "Round the values, for programs that work in f32.");
 pub(super) const PARAMS: &[Param] = &[ROWS, SHARE, ORDER, PRECISION];
 
 /// How many rows to keep of each table. Of two, the smaller is kept whole once `rows` exceeds it.
@@ -49,7 +48,7 @@ pub(super) fn draw(table: &Relation, number: usize, size: u64, env: &Env) -> Res
     let all = table.held().expect("it was loaded");
     let keys = rows.iter().flat_map(|&row| all.keys_of(row)).copied();
     let values = rows.iter().flat_map(|&row| all.values_of(row)).map(|&value| match is_rounded && value.is_finite() {
-        true => (value as f32).clamp(f32::MIN, f32::MAX).into(),
+        true => rounded_to_f32(value),
         false => value,
     });
     Ok(Relation::new(table.cardinalities().into(), keys.collect(), table.value_columns(), values.collect()))

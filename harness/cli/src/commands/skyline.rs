@@ -9,7 +9,9 @@ use crate::query::warn;
 use crate::reading::ReadFlags;
 use crate::{Registry, explain};
 
-pub(super) const DEFAULT_ALGORITHM: &str = "auto";
+pub(super) const DEFAULT_ALGORITHM: &str = "vector";
+/// Takes its place where there are plans to choose from: under a memory limit, and for `--explain`.
+const PLANNER: &str = "auto";
 
 /// Print the rows of a table that no other row beats
 ///
@@ -44,6 +46,9 @@ pub(crate) fn run(args: Args, registry: &Registry) -> Result<()> {
     }
     let mut run = flags.start::<Grouped>(registry, DEFAULT_ALGORITHM, &[&args.file])?;
     args.memory.apply(&mut run.env)?;
+    if flags.running.algorithm().is_none() && (run.env.memory.is_some() || args.explain) {
+        run.switch_to(registry, PLANNER)?;
+    }
     let mut table = Table::open(&args.file, &args.reading.options()?)?;
     table.use_env(&run.env);
     flags.filter(&mut table, &terms)?;
