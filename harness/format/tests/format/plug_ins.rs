@@ -1,7 +1,7 @@
 use std::fs;
 
 use skyproof_core::{Param, Result, Stage, Value};
-use skyproof_format::PlugInFile;
+use skyproof_format::{PlugInFile, Record, Role};
 
 use crate::fixtures;
 
@@ -29,6 +29,15 @@ fn a_file_of_format_1_opens() {
     assert_eq!(declared, expected);
     assert_eq!(params[0].accepts(), "a whole number from 1 to 1024");
     assert!(params[2].check(&(-5.0).into()).is_ok() && params[3].check(&"hilbert".into()).is_err());
+}
+
+#[test]
+fn a_plug_ins_record_of_format_1_opens_whole() {
+    let line = fs::read_to_string(fixtures().join("plug-in-record-v1.jsonl")).unwrap();
+    let record = Record::from_line(line.as_bytes()).unwrap();
+    assert_eq!((record.role, &*record.provenance.plug_in, &*record.stderr), (Role::PlugIn, "bnl.toml", "a\nb"));
+    assert_eq!(record.self_reported, ["dominance_tests", "seconds"]);
+    assert_eq!(record.to_line(), line);
 }
 
 #[test]

@@ -18,10 +18,18 @@ pub(super) struct Adapter<'a> {
     pub(super) obstacle: OnceLock<Halt>,
 }
 
+fn not_running() -> Halt {
+    Halt::Ended("it is not running".into())
+}
+
 impl<'a> Adapter<'a> {
     pub(super) fn new(launch: &'a Launch, folder: &'a Path, memory_cap: Option<u64>) -> Self {
-        let program = Mutex::new(Err(Halt::Ended("it has not been started".into())));
-        Self { launch, folder, memory_cap, program, obstacle: OnceLock::new() }
+        Self { launch, folder, memory_cap, program: Mutex::new(Err(not_running())), obstacle: OnceLock::new() }
+    }
+
+    /// The next input gets a new process.
+    pub(super) fn stop(&self) {
+        *self.program() = Err(not_running());
     }
 
     fn program(&self) -> MutexGuard<'_, std::result::Result<Program, Halt>> {

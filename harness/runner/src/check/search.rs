@@ -23,6 +23,8 @@ use crate::protocol::{Halt, Order, Reply, Subject};
 /// The version of `failure.json`.
 const FORMAT: u32 = 1;
 const SHOWN_ITEMS: usize = 30;
+const PASSES_AFRESH: &str = "\nA new process answers this input rightly, so an earlier input is to blame. \
+    Does each further `prepare` replace all of the data?";
 
 pub(crate) fn serve(registry: &Registry, order: &Order, search: &Search, link: &Link) -> std::result::Result<(), Halt> {
     let run = match search.problem.as_str() {
@@ -52,10 +54,10 @@ fn run<P: Posed>(
     };
     let obstacle = || adapter.as_ref().and_then(|adapter| adapter.obstacle.get());
 
-    let is_first = Cell::new(true);
+    let latest_case = Cell::new(None);
     let guard = |case: usize, input: &Case<P>| {
         let input = digest(&(input.to_string(), input.csv_tables()));
-        let may_run = is_first.replace(false) || !search.is_out_of_time;
+        let may_run = latest_case.replace(Some(case)).is_none() || !search.is_out_of_time;
         let ruling = match search.fatal.get(&input) {
             Some(cause) => Ruling::Fatal(cause.clone()),
             None if may_run && obstacle().is_none() => Ruling::Run,
@@ -73,7 +75,29 @@ fn run<P: Posed>(
     Ok(match (found, staged.first_refusal.get()) {
         (Ok(summary), Some(reason)) if summary.answered == 0 => Finding::Declined(reason.clone()),
         (Ok(summary), _) => Finding::Passed { answered: summary.answered, declined: summary.declined },
-        (Err(example), _) => Finding::Failed(save(&example, subject, search)?),
+        (Err(mut example), _) => {
+            if let (Some(adapter), Some(case)) = (&adapter, latest_case.get())
+                && matches!(guard(case, &example.case), Ruling::Run)
+            {
+                adapter.stop();
+                if passes(&staged, &example.case, scratch.as_ref()) == Some(true) {
+                    example.fault += PASSES_AFRESH;
+                }
+            }
+            Finding::Failed(save(&example, subject, search)?)
+        }
+    })
+}
+
+/// `None` if it gives no answer.
+fn passes<P: Posed>(plug_in: &dyn Algorithm<P>, case: &Case<P>, scratch: &Path) -> Option<bool> {
+    let mut env = case.env(scratch);
+    let prepared = plug_in.prepare(&case.data, &mut env).ok()?;
+    case.queries.iter().try_fold(true, |so_far, query| {
+        let mut out = Sink::new(&env.meter);
+        prepared.answer(query, &mut env, &mut out).ok()?;
+        let truth = P::truth(&case.data, query).ok()?;
+        Some(so_far && P::check_members(&case.data, query, &truth, &out.into_items()).is_ok())
     })
 }
 

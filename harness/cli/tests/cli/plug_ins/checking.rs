@@ -27,6 +27,14 @@ fn three_planted_faults_are_each_found_on_at_most_five_rows() {
 }
 
 #[test]
+fn data_that_is_kept_from_an_earlier_input_is_named_as_the_cause() {
+    let Some(sandbox) = with_faults("", &["stale", "ties"]) else { return };
+    let hint = "Does each further `prepare` replace all of the data?";
+    assert!(sandbox.run("check stale.toml", 1).stdout.contains(hint));
+    assert!(!sandbox.run("check ties.toml", 1).stdout.contains(hint));
+}
+
+#[test]
 fn without_the_faults_it_passes() {
     let Some(sandbox) = with_faults("", &[]) else { return };
     write_plug_in(&sandbox, "right", &["right"], "problem = ['grouped', 'non-metric']");
