@@ -35,10 +35,10 @@ pub(super) struct Line<Member> {
 }
 
 pub(super) fn breach(fault: impl std::fmt::Display, printed: &[u8]) -> Halt {
-    let printed = printed.trim_ascii();
+    let printed = printed.trim_ascii().split(|&byte| byte == b'\n').next().unwrap_or_default().trim_ascii();
     let start = String::from_utf8_lossy(&printed[..printed.len().min(QUOTED_BYTES)]);
-    let start = start.lines().next().unwrap_or_default().replace(char::is_control, "\u{fffd}");
-    let rest = if printed.len() > start.len() { "..." } else { "" };
+    let start = start.replace(char::is_control, "\u{fffd}");
+    let rest = if printed.len() > QUOTED_BYTES { "..." } else { "" };
     Halt::Breach(format!("the plug-in broke the protocol: {fault}; it printed `{start}{rest}`"))
 }
 
@@ -79,5 +79,17 @@ impl<Member: DeserializeOwned> Line<Member> {
         let mut metrics = std::mem::take(&mut self.counters);
         metrics.extend(self.seconds.map(|seconds| ("seconds".into(), seconds)));
         metrics
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_start_of_the_first_line_is_quoted() {
+        let quoted = |printed: &str| skyproof_core::Error::from(breach("x", printed.as_bytes())).to_string();
+        assert!(quoted("Hello\r\n{}\n").ends_with("it printed `Hello`"));
+        assert!(quoted(&"a".repeat(999)).ends_with(&format!("`{}...`", "a".repeat(QUOTED_BYTES))));
     }
 }
