@@ -69,5 +69,5 @@ pub(crate) fn resolve(names: &[String]) -> Result<Vec<Experiment>> {
 }
 
 pub(crate) fn is_file(name: &str) -> bool {
-    name.ends_with(".toml") || name.contains('/')
+    name.to_lowercase().ends_with(".toml") || name.contains('/')
 }

@@ -8,7 +8,7 @@ use std::collections::{HashMap, HashSet};
 use std::io::{self, Write};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use skyproof_core::{DataInfo, Env, Param, Params, Problem, Relation, Result, Workload};
+use skyproof_core::{DataInfo, Env, Error, Param, Params, Problem, Relation, Result, Workload};
 
 use self::inputs::Inputs;
 use super::spill_bytes;
@@ -49,6 +49,16 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// The reader's messages name the commands' flags.
+fn explain_flags(error: Error) -> Error {
+    match error {
+        Error::Input(text) if text.contains(" --") => {
+            Error::Input(format!("{text} (in an experiment, the flag --a-b is the parameter a_b)"))
+        }
+        other => other,
+    }
+}
+
 impl<P: FromFiles> Default for OwnFiles<P> {
     fn default() -> Self {
         let params = [P::FILES, P::QUERY, sample::PARAMS, &inputs::params(P::FILES.len())].concat();
@@ -67,7 +77,7 @@ impl<P: FromFiles> OwnFiles<P> {
         // Loading is not measured, so it need not keep to the point's threads or memory.
         let mut loading = env.fresh();
         (loading.threads, loading.memory) = (std::thread::available_parallelism().map_or(1, usize::from), None);
-        let loaded = P::load(&Inputs::new(&loading, P::FILES))?;
+        let loaded = P::load(&Inputs::new(&loading, P::FILES)).map_err(explain_flags)?;
         let shape = |table: &Relation| (table.rows(), table.key_columns() + table.value_columns());
         let known =
             Known { query: loaded.query.clone(), shapes: P::relations(&loaded.data).into_iter().map(shape).collect() };

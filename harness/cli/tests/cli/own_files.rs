@@ -52,7 +52,7 @@ fn the_manuals_examples_run_and_agree_with_the_query_commands() {
     }
     assert!(fs::read(sandbox.path("out/export/hotels.time.pdf")).unwrap().starts_with(b"%PDF"));
     let table = sandbox.read("out/export/hotels-speed-up.tex");
-    assert!(table.contains("Our method &") && table.contains("By seed") && !table.contains("SFS"), "{table}");
+    assert!(table.contains("Our method &") && table.contains("over 3 seeds") && !table.contains("SFS"), "{table}");
     assert!(sandbox.read("out/claims.json").contains("\"count\": 3"));
 
     for (id, command) in [

@@ -46,8 +46,8 @@ impl Race<'_> {
         Some(Ratio { value: baseline.low / own.low, sign })
     }
 
-    /// The speed-up, its range over points and over seeds, and the points that count.
-    fn cells(&self, series: &Series) -> [String; 4] {
+    /// The speed-up with its range over seeds, its range over points, and the points that count.
+    fn cells(&self, series: &Series) -> [String; 3] {
         let points = &self.by_seed[0].points;
         let is_shared = |&at: &usize| [series, self.baseline].iter().all(|each| points[at].entry(each).is_some());
         let shared = Vec::from_iter((0..points.len()).filter(is_shared));
@@ -62,7 +62,7 @@ impl Race<'_> {
         }
         let count = format!("{}/{}", counted.len(), shared.len());
         if counted.is_empty() {
-            return ["–".into(), String::new(), String::new(), count];
+            return ["–".into(), String::new(), count];
         }
         let sign = ["≥", "≤"].into_iter().find(|sign| has(&counted, sign)).unwrap_or("");
         let range = |means: Vec<f64>| match Interval::around(means.iter().copied()) {
@@ -71,12 +71,10 @@ impl Race<'_> {
         };
         let of_point = |seeds: &Vec<Ratio>| geometric_mean(seeds.iter().map(|ratio| ratio.value));
         let of_seed = |seed: usize| geometric_mean(counted.iter().map(|seeds| seeds[seed].value));
-        [
-            format!("{sign}{}", figures(geometric_mean(counted.iter().map(of_point)))),
-            range(counted.iter().map(of_point).collect()),
-            range((0..self.by_seed.len()).map(of_seed).collect()),
-            count,
-        ]
+        let mean = format!("{sign}{}", figures(geometric_mean(counted.iter().map(of_point))));
+        let by_seed = range((0..self.by_seed.len()).map(of_seed).collect());
+        let mean = if by_seed.is_empty() { mean } else { format!("{mean}\n({by_seed})") };
+        [mean, range(counted.iter().map(of_point).collect()), count]
     }
 }
 
@@ -105,18 +103,22 @@ pub(super) fn tables(results: &Results, metric: &str, baseline: Option<&str>, cu
         let row = |series: &&Series| Vec::from_iter([name(series)].into_iter().chain(race.cells(series)));
         let rows = Vec::from_iter(rivals.iter().map(row));
         let has_bounds = rows.iter().any(|row| row[1].starts_with(['≥', '≤']));
-        let seeds = if by_seed.len() > 1 { format!(" and {} seeds", by_seed.len()) } else { String::new() };
+        let seeds = if by_seed.len() > 1 {
+            format!(", and over {} seeds, whose range is in brackets", by_seed.len())
+        } else {
+            String::new()
+        };
         let caption = [
             heading(experiment, None),
             format!("{}: the value of {} over that of each series", label(experiment, metric).text, name(baseline)),
-            format!("Geometric means over the points{seeds} at which both have a value, with their ranges"),
+            format!("Geometric means over the points at which both have a value{seeds}"),
             if clock == Clock::Counters { "" } else { clock.heading() }.into(),
             results.own_times(rivals.iter().copied().chain([baseline]).filter(|_| is_time)),
             if has_bounds { "A time-out makes a ratio a bound" } else { "" }.into(),
         ];
         let caption = sentences(caption.into_iter().chain(results.warnings()));
         let ratio = if is_time { "Speed-up" } else { "Ratio" };
-        let header = ["", ratio, "By point", "By seed", "Points"].map(String::from).into();
+        let header = ["", ratio, "By point", "Points"].map(String::from).into();
         Table::of_numbers(caption, header, rows).without_empty_columns()
     };
     cut.clocks(Clock::of(experiment, [metric])).into_iter().map(table).collect()

@@ -55,7 +55,9 @@ fn lines(texts: impl IntoIterator<Item = String>) -> String {
 
 fn sweep((name, sweep): (String, Sweep)) -> String {
     let setting = |(key, setting): (&String, &Setting)| {
-        format!("{key} = {}", Vec::from_iter(setting.values().iter().map(ToString::to_string)).join(", "))
+        let values = Vec::from_iter(setting.values().iter().map(ToString::to_string));
+        let between = if values.iter().any(|value| value.contains(',')) { " | " } else { ", " };
+        format!("{key} = {}", values.join(between))
     };
     if sweep.is_empty() {
         String::new()

@@ -132,6 +132,8 @@ impl Frame<'_> {
                 let [top, lowest, highest] =
                     [median, spread.low, spread.high].map(|value| self.place(category, value).1);
                 bar(canvas, trace.look, trace.is_estimate, [(x - 0.44 * width, top), (x + 0.44 * width, base)]);
+                // Black alone would be lost on a dark bar.
+                whisker(canvas, Stroke::solid(PAPER, 2.25), (x, lowest), (x, highest));
                 whisker(canvas, Stroke::solid(INK, 1.0), (x, lowest), (x, highest));
                 let above = highest.min(base);
                 if is_lower_bound {

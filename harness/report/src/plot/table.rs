@@ -58,7 +58,7 @@ fn table(figure: &Figure, panel: &Panel) -> Table {
             Some(Ok(value)) if value.is_lower_bound => format!("≥{}", unit.write(value.median)),
             Some(Ok(value)) if results.seeds.len() > 1 && !is_exact(value.spread) => {
                 let [median, low, high] = [value.median, value.spread.low, value.spread.high].map(|it| unit.write(it));
-                format!("{median} ({low}–{high})")
+                format!("{median}\n({low}–{high})")
             }
             Some(Ok(value)) => unit.write(value.median),
         }

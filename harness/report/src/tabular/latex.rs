@@ -4,6 +4,8 @@ use super::{Align, Table};
 
 /// In points, at `\small` in a document of 10 points.
 const LETTER_WIDTH: f64 = 4.8;
+/// `\scriptsize` against `\small`.
+const RANGE_SIZE: f64 = 0.8;
 const COLUMN_GAP: f64 = 12.0;
 /// The most of a column that the names take, where room is short.
 const NAMES_SHARE: f64 = 0.35;
@@ -69,6 +71,11 @@ pub(crate) fn escape(text: &str) -> String {
             '>' => r"\textgreater{}".into(),
             '|' => r"\textbar{}".into(),
             '"' => r"\texttt{\char34}".into(),
+            '€' => r"\texteuro{}".into(),
+            '£' => r"\pounds{}".into(),
+            '°' => r"$^\circ$".into(),
+            '²' => "$^2$".into(),
+            '³' => "$^3$".into(),
             '`' => r"\`{}".into(),
             '_' | '%' | '&' | '#' | '$' | '{' | '}' => format!("\\{letter}"),
             // At the start of a row, `\\` would take them for its own.
@@ -88,6 +95,11 @@ pub(crate) fn escape(text: &str) -> String {
     out
 }
 
+/// A cell, and the range that goes under it.
+fn split(cell: &str, align: Align) -> (&str, &str) {
+    cell.split_once('\n').filter(|_| align == Align::Right).unwrap_or((cell, ""))
+}
+
 impl Table {
     fn is_prose(&self) -> bool {
         self.columns.iter().any(|(_, align)| matches!(align, Align::Wrapped(_)))
@@ -95,8 +107,11 @@ impl Table {
 
     /// The width of a column on one line, with its gap.
     fn need(&self, column: usize) -> f64 {
-        let cells = self.rows.iter().map(|row| &row[column]).chain([&self.columns[column].0]);
-        cells.map(|cell| cell.chars().count()).max().unwrap_or(0) as f64 * LETTER_WIDTH + COLUMN_GAP
+        let (heading, align) = &self.columns[column];
+        let letters = |text: &str| text.chars().count() as f64;
+        let cells = self.rows.iter().map(|row| split(&row[column], *align));
+        let most = cells.map(|(text, range)| letters(text).max(RANGE_SIZE * letters(range)));
+        most.fold(letters(heading), f64::max) * LETTER_WIDTH + COLUMN_GAP
     }
 
     /// As tables that each fit `width`, and start with the first column. Long names in that are wrapped.
@@ -134,16 +149,23 @@ impl Table {
             Align::Right => "r".into(),
             Align::Wrapped(share) => format!("p{{{share}\\linewidth}}"),
         }));
-        let line = |row: &Vec<String>| {
-            let cell = |(text, (_, align)): (&String, &(String, Align))| match align {
+        let end = if self.is_prose() { r"\tabularnewline" } else { r"\\" };
+        let line = |texts: Vec<&str>, size: &str| {
+            let cell = |(text, (_, align)): (&&str, &(String, Align))| match align {
+                _ if text.is_empty() => String::new(),
                 Align::Wrapped(_) => format!("\\raggedright {}", escape(text)),
-                _ => escape(text),
+                _ => format!("{size}{}", escape(text)),
             };
-            let end = if self.is_prose() { r"\tabularnewline" } else { r"\\" };
-            format!("    {} {end}\n", Vec::from_iter(row.iter().zip(&self.columns).map(cell)).join(" & "))
+            format!("    {} {end}\n", Vec::from_iter(texts.iter().zip(&self.columns).map(cell)).join(" & "))
         };
-        let header = line(&self.columns.iter().map(|(name, _)| name.clone()).collect());
-        let rows = String::from_iter(self.rows.iter().map(line));
+        let lines = |row: &Vec<String>| {
+            let cells = row.iter().zip(&self.columns).map(|(cell, (_, align))| split(cell, *align));
+            let (texts, ranges): (Vec<_>, Vec<_>) = cells.unzip();
+            let has_ranges = ranges.iter().any(|range| !range.is_empty());
+            line(texts, "") + &if has_ranges { line(ranges, "\\scriptsize ") } else { String::new() }
+        };
+        let header = line(self.columns.iter().map(|(name, _)| name.as_str()).collect(), "");
+        let rows = String::from_iter(self.rows.iter().map(lines));
         format!(
             "  \\begin{{tabular}}{{@{{}}{kinds}@{{}}}}\n    \\toprule\n{header}    \\midrule\n{rows}    \\bottomrule\n  \
              \\end{{tabular}}\n"

@@ -11,7 +11,7 @@ pub(crate) enum Align {
     Wrapped(f64),
 }
 
-/// No text in it is markup.
+/// No text in it is markup. A number may have a range after a line break, which print sets under it.
 #[derive(Debug, Clone)]
 pub struct Table {
     pub(crate) caption: String,

@@ -10,7 +10,7 @@ use skyproof_report::{Export, write_report};
 
 use crate::made_up::{param, run, set};
 
-const AWKWARD: &str = r#"[a]_b 5% \input{x} #1 &$^~<|>"` -- é µ λ 漢"#;
+const AWKWARD: &str = r#"[a]_b 5% \input{x} #1 &$^~<|>"` -- é µ λ € £ m² 9° 漢"#;
 const TEXT: &str = r#"
 format = 1
 id = "a_b"

@@ -3,7 +3,7 @@
 use std::fs;
 
 use skyproof_format::{Experiment, OutDir, Record, Scale};
-use skyproof_report::{Verdict, judge, verdict_table, write_report};
+use skyproof_report::{Export, Verdict, judge, verdict_table, write_report};
 
 use crate::made_up::{run, set};
 
@@ -39,6 +39,11 @@ fn verdicts_say_how_many_seeds_agree_and_plots_span_them() {
     assert!(read("report.html").contains("2 of 3 agree"));
     assert!(read("plots/race.time.svg").contains("Medians of 3 seeds; whiskers span the seeds."));
     assert!(read("plots/race.time.csv").contains("a,a,time,this-machine,3,0.5,4,ok,false,3,false\n"));
+
+    Export::default().write(&out, &out.export_dir(), false, true).unwrap();
+    assert!(read("export/race.time.md").contains("| a | 3.00 (0.500–4.00) |"));
+    let speed_ups = read("export/race-speed-up.tex");
+    assert!(speed_ups.contains("b & 1.82 & 1/1 \\\\\n     & \\scriptsize (0.500–4.00) &"), "{speed_ups}");
 }
 
 #[test]
