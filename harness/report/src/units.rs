@@ -83,7 +83,11 @@ impl CommonUnit {
             "s" | "bytes" => step(if sizes.is_empty() { 1.0 } else { 3.0 * (range.low * range.high).sqrt() }, unit),
             _ => (1.0, unit),
         };
-        Self { name: name.trim().into(), size, is_whole: size == 1.0 && sizes.iter().all(|size| size.fract() == 0.0) }
+        Self {
+            name: name.trim().into(),
+            size,
+            is_whole: size == 1.0 && unit != "s" && sizes.iter().all(|size| size.fract() == 0.0),
+        }
     }
 
     pub(crate) fn write(&self, value: f64) -> String {

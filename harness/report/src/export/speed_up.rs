@@ -101,7 +101,14 @@ pub(super) fn tables(results: &Results, metric: &str, baseline: Option<&str>, cu
             )
         };
         let row = |series: &&Series| Vec::from_iter([name(series)].into_iter().chain(race.cells(series)));
-        let rows = Vec::from_iter(rivals.iter().map(row));
+        let mut rows = Vec::from_iter(rivals.iter().map(row));
+        let all = results.points.len();
+        let points = if rows.iter().all(|row| row[3] == format!("{all}/{all}")) {
+            rows.iter_mut().for_each(|row| row[3].clear());
+            if all == 1 { "the one point".into() } else { format!("all {all} points") }
+        } else {
+            "the points at which both have a value".into()
+        };
         let has_bounds = rows.iter().any(|row| row[1].starts_with(['≥', '≤']));
         let seeds = if by_seed.len() > 1 {
             format!(", and over {} seeds, whose range is in brackets", by_seed.len())
@@ -111,7 +118,7 @@ pub(super) fn tables(results: &Results, metric: &str, baseline: Option<&str>, cu
         let caption = [
             heading(experiment, None),
             format!("{}: the value of {} over that of each series", label(experiment, metric).text, name(baseline)),
-            format!("Geometric means over the points at which both have a value{seeds}"),
+            format!("Geometric means over {points}{seeds}"),
             if clock == Clock::Counters { "" } else { clock.heading() }.into(),
             results.own_times(rivals.iter().copied().chain([baseline]).filter(|_| is_time)),
             if has_bounds { "A time-out makes a ratio a bound" } else { "" }.into(),

@@ -100,6 +100,17 @@ fn split(cell: &str, align: Align) -> (&str, &str) {
     cell.split_once('\n').filter(|_| align == Align::Right).unwrap_or((cell, ""))
 }
 
+fn cell(text: &str, align: Align) -> String {
+    match (align, split(text, align)) {
+        (Align::Wrapped(_), _) => format!("\\raggedright {}", escape(text)),
+        (_, (text, "")) => escape(text),
+        (_, (text, range)) => {
+            let lines = format!(r"{}\\[-3pt]\scriptsize {}", escape(text), escape(range));
+            format!(r"\begin{{tabular}}[t]{{@{{}}r@{{}}}}{lines}\end{{tabular}}")
+        }
+    }
+}
+
 impl Table {
     fn is_prose(&self) -> bool {
         self.columns.iter().any(|(_, align)| matches!(align, Align::Wrapped(_)))
@@ -150,22 +161,12 @@ impl Table {
             Align::Wrapped(share) => format!("p{{{share}\\linewidth}}"),
         }));
         let end = if self.is_prose() { r"\tabularnewline" } else { r"\\" };
-        let line = |texts: Vec<&str>, size: &str| {
-            let cell = |(text, (_, align)): (&&str, &(String, Align))| match align {
-                _ if text.is_empty() => String::new(),
-                Align::Wrapped(_) => format!("\\raggedright {}", escape(text)),
-                _ => format!("{size}{}", escape(text)),
-            };
-            format!("    {} {end}\n", Vec::from_iter(texts.iter().zip(&self.columns).map(cell)).join(" & "))
+        let line = |row: &Vec<String>| {
+            let cells = row.iter().zip(&self.columns).map(|(text, (_, align))| cell(text, *align));
+            format!("    {} {end}\n", Vec::from_iter(cells).join(" & "))
         };
-        let lines = |row: &Vec<String>| {
-            let cells = row.iter().zip(&self.columns).map(|(cell, (_, align))| split(cell, *align));
-            let (texts, ranges): (Vec<_>, Vec<_>) = cells.unzip();
-            let has_ranges = ranges.iter().any(|range| !range.is_empty());
-            line(texts, "") + &if has_ranges { line(ranges, "\\scriptsize ") } else { String::new() }
-        };
-        let header = line(self.columns.iter().map(|(name, _)| name.as_str()).collect(), "");
-        let rows = String::from_iter(self.rows.iter().map(lines));
+        let header = line(&self.columns.iter().map(|(name, _)| name.replace('\n', " ")).collect());
+        let rows = String::from_iter(self.rows.iter().map(line));
         format!(
             "  \\begin{{tabular}}{{@{{}}{kinds}@{{}}}}\n    \\toprule\n{header}    \\midrule\n{rows}    \\bottomrule\n  \
              \\end{{tabular}}\n"

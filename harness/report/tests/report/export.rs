@@ -93,7 +93,8 @@ fn speed_ups_are_geometric_means_and_a_time_out_is_a_bound() {
     let out = folder("speed-ups");
     export(&out, &Export::default());
     let table = read(&out, "a_b-speed-up.md");
-    for row in ["| twice | 2.00 | 2.00–2.00 | 3/3 |", "| slow | ≤0.250 |", r"in | 6.00 | 1.00–27.0 | 3/3 |"] {
+    for row in ["| twice | 2.00 | 2.00–2.00 |\n", "| slow | ≤0.250 |", "in | 6.00 | 1.00–27.0 |", "all 3 points"]
+    {
         assert!(table.contains(row), "`{row}` is not in:\n{table}");
     }
     export(&out, &Export { baseline: Some("slow".into()), ..Export::default() });

@@ -100,3 +100,18 @@ fn scales(runs: &[&Run]) -> String {
     let others = others.map(|scale| format!(", but {} at the {scale} scale", at(scale).join(", ")));
     format!("At the {usual} scale{}.", String::from_iter(others))
 }
+
+#[test]
+fn a_marker_gets_the_table_that_it_asks_for_and_the_rest_stays() {
+    let source = Source::read();
+    for (request, expected) in [
+        ("verdicts moolap-4 quick", "| moolap-4 (1) | At power 5"),
+        ("view moolap-4.share", "Share of tuples read (%)"),
+        ("speed-up moolap-4 sibs quick", "the value of SIBS over"),
+    ] {
+        let (page, _) = source.fill(&format!("before\n{START}{request} -->\nstale\n{END}\nafter"));
+        assert!(page.starts_with("before\n") && page.ends_with("after") && !page.contains("stale"), "{page}");
+        assert!(page.contains(expected), "{page}");
+        assert_eq!(source.fill(&page), (page, 1));
+    }
+}
