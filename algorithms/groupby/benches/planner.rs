@@ -6,7 +6,8 @@ use std::time::Instant;
 use skyproof_classic::{Less, Osp};
 use skyproof_core::{Algorithm, Env, Grouped, GroupedQuery, Relation, Result, Sink};
 use skyproof_generators::{Distribution, Stream};
-use skyproof_groupby::{Auto, Candidate, Plan, Windows};
+use skyproof_groupby::{Auto, Candidate, Plan, Profile, Windows};
+use skyproof_vector::Vector;
 
 /// A candidate whose estimate is so many times the least is not worth the wait.
 const HOPELESS: f64 = 20.0;
@@ -16,6 +17,7 @@ fn auto() -> Auto {
         Candidate::windows(),
         Candidate::new("osp", Osp, |profile| Ok(profile.osp())),
         Candidate::new("less", Less, |profile| Ok(profile.less())),
+        Candidate::new("vector", Vector, Profile::vector),
     ];
     Auto::new(Plan::ALL.map(Candidate::plan).into_iter().chain(others))
 }
@@ -51,7 +53,8 @@ fn main() -> Result<()> {
     const ROWS: u64 = 100_000;
     let detail = std::env::args().any(|argument| argument == "detail");
     let (env, auto) = (Env::in_dir(&std::env::temp_dir()), auto());
-    let others: [(&str, &dyn Algorithm<Grouped>); 3] = [("windows", &Windows), ("osp", &Osp), ("less", &Less)];
+    let others: [(&str, &dyn Algorithm<Grouped>); 4] =
+        [("windows", &Windows), ("osp", &Osp), ("less", &Less), ("vector", &Vector)];
     let candidates = Vec::from_iter(Plan::ALL.iter().map(|plan| (plan.name, plan as _)).chain(others));
     let (mut per_best, mut per_less) = (Vec::new(), Vec::new());
     for name in Distribution::NAMES {

@@ -3,7 +3,7 @@
 
 use std::time::Instant;
 
-use skyproof_classic::{Bbs, Bnl, Less, Osp, Sfs};
+use skyproof_classic::{BSkyTree, Bbs, Bnl, Less, Osp, Sfs};
 use skyproof_core::{Algorithm, Env, NonMetric, Objects, Result, Sink, Workload};
 use skyproof_generators::workloads::Dissimilar;
 use skyproof_nonmetric::{Alt, AltFloor, ViaPlain};
@@ -53,9 +53,11 @@ fn main() -> Result<()> {
     let ours = measure(&AltFloor, &data, &queries, &env)?;
     println!("alt-floor: {:.3} ms a query, after a build of {:.0} ms", ours.seconds * 1e3, ours.build_seconds * 1e3);
 
-    let rivals: [(&str, &dyn Algorithm<NonMetric>); 8] = [
+    let rivals: [(&str, &dyn Algorithm<NonMetric>); 10] = [
         ("alt", &Alt),
         ("bnl, with no table of distances", &skyproof_nonmetric::Bnl),
+        ("distances + vector", &ViaPlain(skyproof_vector::Vector)),
+        ("distances + bskytree", &ViaPlain(BSkyTree)),
         ("distances + windows", &ViaPlain(skyproof_groupby::Windows)),
         ("distances + bnl", &ViaPlain(Bnl)),
         ("distances + sfs", &ViaPlain(Sfs)),
