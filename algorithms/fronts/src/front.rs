@@ -1,6 +1,6 @@
 //! The rows of one level so far, as a tree that grows at its right edge.
 
-use skyproof_classic::dominance::dominates;
+use skyproof_classic::dominance::wins;
 
 const FAN_OUT: usize = 8;
 
@@ -54,7 +54,11 @@ impl Front {
         let columns = if COLUMNS == 0 { point.len() } else { COLUMNS };
         let entries = self.layers[layer][parent * FAN_OUT * columns..].chunks_exact(columns).take(FAN_OUT);
         *tests += entries.len() as u64;
-        let hit = |(at, entry)| u32::from(dominates(entry, &point[..columns])) << at;
+        // Without a branch, which would often be mispredicted.
+        let hit = |(at, entry)| {
+            let (is_better, is_worse) = wins(entry, &point[..columns]);
+            u32::from(is_better & !is_worse) << at
+        };
         let mut hits = entries.enumerate().map(hit).fold(0, |hits, hit| hits | hit);
         // The latest rows lie nearest to the point.
         while let Some(at) = hits.checked_ilog2() {

@@ -1,6 +1,7 @@
 //! Every pair of a join, for what no join algorithm answers: deeper levels, the pairs that beat one, and conditions on
 //! both tables at once.
 
+use std::cell::OnceCell;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
@@ -76,8 +77,8 @@ pub struct Pairs<'a> {
     pub objectives: Vec<Objective>,
     diffs: Vec<Objective>,
     tables: [Relation; 2],
-    /// The right rows that have a key, by key.
-    partners: Vec<u32>,
+    /// The right rows that have a key, by key. The skyline alone does not need them.
+    partners: OnceCell<Vec<u32>>,
     /// With the cells of each of its columns, by row.
     filter: Option<(PairFilter, Vec<Vec<Cell>>)>,
     groups: IndexSet<Vec<u64>, foldhash::fast::RandomState>,
@@ -102,10 +103,6 @@ impl<'a> Pairs<'a> {
             }
         }
         let tables = [input.tables.left.load()?, input.tables.right.load()?];
-        let keys = held(&tables[1]).keys;
-        let mut partners =
-            Vec::from_iter((0..keys.len() as u32).filter(|&row| keys[row as usize] != TablePair::MISSING_KEY));
-        partners.sort_by_key(|&row| keys[row as usize]);
         let copy = |&(side, column): &Place| {
             let mut cells = Vec::new();
             let copied = input.rows[side].visit(0..tables[side].rows(), |row| {
@@ -115,15 +112,25 @@ impl<'a> Pairs<'a> {
             copied.map(|()| cells)
         };
         let cells = filter.iter().flat_map(|filter| &filter.places).map(copy).collect::<Result<Vec<_>>>()?;
-        let (filter, (groups, joined, values, key)) = (filter.map(|filter| (filter, cells)), Default::default());
+        let (filter, (partners, groups, joined, values, key)) =
+            (filter.map(|filter| (filter, cells)), Default::default());
         Ok(Self { input, objectives, diffs, tables, partners, filter, groups, joined, values, key })
+    }
+
+    fn partners(&self) -> &[u32] {
+        self.partners.get_or_init(|| {
+            let keyed = held(&self.tables[1]).keys.iter().copied().zip(0..);
+            let mut keyed = Vec::from_iter(keyed.filter(|&(key, _)| key != TablePair::MISSING_KEY));
+            keyed.sort_unstable();
+            keyed.into_iter().map(|(_, row)| row).collect()
+        })
     }
 
     /// The places in `partners` of those of a left row.
     fn partners_of(&self, left: u64) -> std::ops::Range<usize> {
         let (key, keys) = (held(&self.tables[0]).keys[left as usize], held(&self.tables[1]).keys);
-        let start = self.partners.partition_point(|&row| keys[row as usize] < key);
-        start..self.partners.partition_point(|&row| keys[row as usize] <= key)
+        let start = self.partners().partition_point(|&row| keys[row as usize] < key);
+        start..self.partners().partition_point(|&row| keys[row as usize] <= key)
     }
 
     /// All that agree in their keys.
@@ -132,7 +139,7 @@ impl<'a> Pairs<'a> {
     }
 
     pub fn joins(&self, pair: Pair) -> bool {
-        self.partners[self.partners_of(pair.left)].binary_search(&(pair.right as u32)).is_ok()
+        self.partners()[self.partners_of(pair.left)].binary_search(&(pair.right as u32)).is_ok()
     }
 
     /// A pair's group and the values of its objectives, unless the condition or `--nulls` leaves it out.
@@ -171,7 +178,7 @@ impl<'a> Pairs<'a> {
             let partners = self.partners_of(left);
             while nth(visited) < passed + partners.len() as u64 {
                 let pair =
-                    Pair { left, right: self.partners[partners.start + (nth(visited) - passed) as usize].into() };
+                    Pair { left, right: self.partners()[partners.start + (nth(visited) - passed) as usize].into() };
                 if let Some((group, values)) = self.point(pair)? {
                     visit(pair, group, values)?;
                 }
