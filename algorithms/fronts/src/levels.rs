@@ -5,6 +5,11 @@ use rayon::prelude::*;
 use crate::Points;
 use crate::sweep::sweep;
 
+/// Up to so many levels, a skyline for each is faster than ordering the rows.
+const PEELED_LEVELS: u32 = 16;
+/// But not for a group of fewer rows.
+const PEELED_ROWS: usize = 1 << 12;
+
 /// How far down levels are wanted: whichever limit comes first. Both are at least 1.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Depth {
@@ -53,5 +58,25 @@ fn last_level(levels: impl Iterator<Item = u32>, rows: usize) -> u32 {
 
 /// Adds the rows of one group to `found`, with their levels. Returns the dominance tests.
 fn rank(points: Points<'_>, rows: &[u32], depth: Depth, threads: usize, found: &mut Vec<(u32, u32)>) -> u64 {
-    sweep(points, rows, depth, threads, |row, level| found.push((row, level)))
+    let may_end_early = depth.levels <= PEELED_LEVELS || depth.rows < rows.len() / 16;
+    if rows.len() < PEELED_ROWS || !may_end_early {
+        return sweep(points, rows, depth, threads, |row, level| found.push((row, level)));
+    }
+    let (mut rows, mut left) = (rows.to_vec(), depth);
+    let mut values = Vec::with_capacity(rows.len() * points.columns);
+    rows.iter().for_each(|&row| values.extend_from_slice(points.row(row)));
+    for level in 1..=PEELED_LEVELS {
+        let skyline = skyproof_vector::skyline(&values, points.columns, threads);
+        for &at in skyline.iter().rev() {
+            found.push((rows.swap_remove(at), level));
+            values.copy_within(rows.len() * points.columns.., at * points.columns);
+            values.truncate(rows.len() * points.columns);
+        }
+        left = Depth { levels: left.levels - 1, rows: left.rows.saturating_sub(skyline.len()) };
+        if left.levels == 0 || left.rows == 0 || rows.is_empty() {
+            return 0;
+        }
+    }
+    drop(values);
+    sweep(points, &rows, left, threads, |row, level| found.push((row, PEELED_LEVELS + level)))
 }

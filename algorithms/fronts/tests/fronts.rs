@@ -39,7 +39,7 @@ fn chains(points: Points<'_>) -> Vec<u32> {
 
 fn assert_levels(points: Points<'_>) {
     let all = chains(points);
-    for (most, rows) in [(u32::MAX, usize::MAX), (1, usize::MAX), (3, 40), (7, usize::MAX), (u32::MAX, 1), (99, 200)] {
+    for (most, rows) in [(u32::MAX, usize::MAX), (1, usize::MAX), (3, 40), (20, usize::MAX), (u32::MAX, 1), (99, 200)] {
         let above = |level: u32| all.iter().filter(|&&other| other < level).count();
         let last = (1..=most).take_while(|&level| above(level) < rows.min(all.len())).last().unwrap_or(0);
         let expected = Vec::from_iter(all.iter().map(|&level| if level <= last { level } else { 0 }));

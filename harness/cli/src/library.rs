@@ -12,8 +12,8 @@ use skyproof_fronts::{Depth, Points};
 /// # Errors
 /// If there is no direction, if a row does not have one value for each, or if there are 2^32 rows or more.
 pub fn skyline(rows: &[impl AsRef<[f64]>], directions: &[Direction]) -> Result<Vec<usize>> {
-    let levels = first_levels(rows, directions, 1)?;
-    Ok((0..rows.len()).filter(|&row| levels[row].is_some()).collect())
+    let points = comparable(rows, directions)?;
+    Ok(skyproof_vector::skyline(held(&points).values, directions.len(), rayon::current_num_threads()))
 }
 
 /// The level of each row: 1 for the [`skyline`], 2 for the skyline of the other rows, and so on.
