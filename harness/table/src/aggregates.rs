@@ -1,8 +1,9 @@
 //! The terms of `--of`, as a query on aggregates.
 
 use skyproof_core::expr::{Expr, Formula};
-use skyproof_core::{AggregateQuery, Error, Objective, Result};
+use skyproof_core::{AggregateQuery, Aggregation, Error, Objective, Result};
 
+use crate::query::lone_name;
 use crate::{Goal, Nulls, Term};
 
 /// `bind` gives an expression's formula over the measures.
@@ -17,7 +18,10 @@ pub fn aggregate_query(
         };
         let needed = || Error::Input(format!("--of: `{name}` needs one of sum, avg, count, min and max around it"));
         let aggregation = aggregation.ok_or_else(needed)?;
-        let mut objective = Objective::new(bind(expr)?, direction);
+        // `sum(2)` is of the column `2`, if there is one. `count(1)` is `count(*)`.
+        let counts_rows = aggregation == Aggregation::Count && *expr == Expr::Number(1.0);
+        let column = lone_name(expr).filter(|_| !counts_rows).and_then(|name| bind(&Expr::Name(name)).ok());
+        let mut objective = Objective::new(column.map_or_else(|| bind(expr), Ok)?, direction);
         objective.missing = nulls.end();
         Ok((aggregation, objective))
     };

@@ -72,8 +72,9 @@ impl Contents {
             _ => String::new(),
         };
         let model = if header_line.is_some() { "the header" } else { "the first row" };
+        let plural = if columns == 1 { "" } else { "s" };
         let (name, row) = (&self.text.name, shown(record.typed));
-        Error::Input(format!("{name}, line {line}: {model} has {columns} cells, but `{row}` has {cells}{hint}"))
+        Error::Input(format!("{name}, line {line}: {model} has {columns} cell{plural}, but `{row}` has {cells}{hint}"))
     }
 
     pub(crate) fn warn(&self, warning: String) {

@@ -62,13 +62,9 @@ pub fn parse_columns(text: &str) -> Result<Vec<String>> {
 pub fn parse_join_keys(text: &str) -> Result<Vec<[String; 2]>> {
     fn keys(expr: &Expr) -> Option<Vec<[String; 2]>> {
         match expr {
-            Expr::Name(name) => Some(vec![[name.clone(), name.clone()]]),
-            Expr::Binary(op, first, second) => match (op, &**first, &**second) {
-                (Binary::And, ..) => Some([keys(first)?, keys(second)?].concat()),
-                (Binary::Equal, Expr::Name(first), Expr::Name(second)) => Some(vec![[first.clone(), second.clone()]]),
-                _ => None,
-            },
-            _ => None,
+            Expr::Binary(Binary::And, first, second) => Some([keys(first)?, keys(second)?].concat()),
+            Expr::Binary(Binary::Equal, first, second) => Some(vec![[lone_name(first)?, lone_name(second)?]]),
+            _ => lone_name(expr).map(|name| vec![[name.clone(), name]]),
         }
     }
     let items = list(text, |text| {
@@ -102,6 +98,7 @@ fn term(text: &str) -> Result<(Term, &str)> {
         None => (None, Expr::parse_prefix(text)?),
     };
     let typed = text[..text.len() - rest.len()].trim_end();
+    let expr = lone_name(&expr).filter(|_| aggregation.is_none()).map_or(expr, Expr::Name);
     let (name, rest) = match (keyword(rest, "as"), &expr) {
         (Some(rest), _) => name(rest)?,
         (None, Expr::Name(column)) if aggregation.is_none() => (column.clone(), rest),
@@ -147,9 +144,16 @@ fn argument(aggregation: Aggregation, text: &str) -> Result<(Expr, &str)> {
 }
 
 fn name(text: &str) -> Result<(String, &str)> {
-    match Expr::parse_prefix(text)? {
-        (Expr::Name(name), rest) => Ok((name, rest)),
-        _ => Err(Error::Input(format!("{}; {QUOTING}", expected("a name", text)))),
+    let (expr, rest) = Expr::parse_prefix(text)?;
+    Ok((lone_name(&expr).ok_or_else(|| Error::Input(format!("{}; {QUOTING}", expected("a name", text))))?, rest))
+}
+
+/// A whole number on its own is a name too, as the columns of a table without a header are.
+pub(crate) fn lone_name(expr: &Expr) -> Option<String> {
+    match *expr {
+        Expr::Name(ref name) => Some(name.clone()),
+        Expr::Number(number) if f64::from(number as u32) == number => Some(number.to_string()),
+        _ => None,
     }
 }
 

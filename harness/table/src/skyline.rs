@@ -37,7 +37,7 @@ impl Operand {
         let mut measures = Measures::default();
         let formula = measures.bind(table, &term.expr)?;
         if measures.columns().is_empty() {
-            let hint = "a column whose name is a number goes in double quotes";
+            let hint = "in an expression, a column whose name is a number goes in double quotes";
             return Err(Error::Input(format!("`{}` uses no column; {hint}", term.name)));
         }
         Ok(Self::Computed { name: term.name.clone(), formula, measures })

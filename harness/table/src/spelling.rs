@@ -3,6 +3,7 @@
 use skyproof_core::expr::Expr;
 use skyproof_core::{Aggregation, Result};
 
+use crate::query::lone_name;
 use crate::{Kind, Number, NumberText, Order, Term};
 
 #[derive(Clone)]
@@ -19,9 +20,11 @@ impl Spelling {
         let is_a_cell = matches!(term.aggregation, None | Some(Aggregation::Min | Aggregation::Max));
         Ok(match (&term.expr, &term.order) {
             (_, Some(order)) if is_a_cell => Self::Category(order.clone()),
-            (Expr::Name(column), None) if is_a_cell || term.aggregation == Some(Aggregation::Avg) => {
-                match kind(column)? {
-                    kind @ (Kind::Date | Kind::Time) => Self::Moment(kind),
+            (expr, None) if is_a_cell || term.aggregation == Some(Aggregation::Avg) => {
+                match lone_name(expr).map(|column| kind(&column)) {
+                    Some(Ok(kind @ (Kind::Date | Kind::Time))) => Self::Moment(kind),
+                    // A number that names no column is a constant.
+                    Some(Err(error)) if matches!(expr, Expr::Name(_)) => return Err(error),
                     _ => Self::Number,
                 }
             }

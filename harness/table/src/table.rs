@@ -199,7 +199,7 @@ impl Table {
         let (name, layout) = (self.name(), &self.contents.layout);
         let Some(line) = layout.header_line else {
             return Error::Input(format!(
-                "{name}: {problem}. Without a header the columns are \"1\" to \"{}\"",
+                "{name}: {problem}. Without a header the columns are 1 to {}",
                 layout.columns.len()
             ));
         };

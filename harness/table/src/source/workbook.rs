@@ -6,10 +6,11 @@ use std::io::{self, BufRead, Cursor, Read};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use calamine::{Data, ExcelDateTime, Reader, Sheet, SheetType, SheetVisible, Sheets};
+use jiff::SignedDuration;
 use skyproof_core::{Error, Result};
 
 use crate::options::Mark;
-use crate::{Kind, NumberText, ReadOptions, find_name, write_cells};
+use crate::{Kind, Number, NumberText, ReadOptions, find_name, write_cells};
 
 /// What Excel allows.
 const MOST_ROWS: usize = 1 << 20;
@@ -93,6 +94,9 @@ impl Grid {
             Data::Float(number) => number_text(*number),
             Data::Bool(is_true) => if *is_true { "TRUE" } else { "FALSE" }.into(),
             Data::DateTime(moment) => moment_text(moment),
+            Data::DurationIso(text) => text
+                .parse::<SignedDuration>()
+                .map_or_else(|_| text.clone(), |time| Kind::Time.text(Number::of_nanoseconds(time.as_nanos()))),
             other => other.to_string(),
         };
         if text.is_empty() {

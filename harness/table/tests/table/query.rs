@@ -44,7 +44,7 @@ fn mistakes_are_named() {
         ("a min b max", "expected a comma at `b max`"),
         ("sum(a max", "expected `)` at `max`"),
         ("sum(*) max", "expected a name"),
-        ("a as 1 min", "expected a name"),
+        ("a as 1.5 min", "expected a name"),
         ("a order(S, M) max", "as in `size max order(S, M, L)`"),
         ("a max order S", "expected `(`"),
         ("a max order(S, M", "expected `,` or `)` after `M`"),

@@ -230,3 +230,17 @@ fn the_extremes_of_large_integers_are_exact_in_groups_of_many_rows() {
         assert_eq!(best("max(x) min"), "g,max(x)\nc,-9007199254740993\n");
     }
 }
+
+#[test]
+fn numbered_columns_need_no_quotes_on_their_own() {
+    let sandbox = skyproof();
+    sandbox.write("t", "a,1,2024-01-02\nb,2,2024-01-01\nb,3,2024-01-01\n");
+    let run = |line: &str| Ended::of(sandbox.command(line.split('|')).arg("--no-header"), 0).stdout;
+    assert_eq!(run("skyline|t|--of|2 max, 1 diff"), "1,2,3\na,1,2024-01-02\nb,3,2024-01-01\n");
+    let groups = run("aggregate|t|--by|1|--of|sum(2) max, count(*) max, min(3) min");
+    assert_eq!(groups, "1,sum(2),count(*),min(3)\nb,5,2,2024-01-01\n");
+    assert!(run("join|t|t|--on|1, 3 = 3|--of|l.2 + r.2 max").ends_with(",6\n"));
+    assert_eq!(run("similar|t|--to|2=0"), "1,2,3\na,1,2024-01-02\n");
+    run("index|t|--by|1|--measures|2, 3|--out|i");
+    run("cube|build|t|--by|1|--of|2 min|--out|c");
+}
