@@ -13,6 +13,7 @@ mod names;
 mod own_files;
 mod plug_ins;
 mod reading;
+mod readme;
 mod similar;
 mod skyline;
 mod support;
