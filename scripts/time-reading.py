@@ -5,6 +5,7 @@ are in docs/reading-files.md.
 """
 
 import argparse
+import itertools
 import json
 import os
 import statistics
@@ -35,7 +36,8 @@ class Run:
     seconds: float
     load_seconds: float
     peak_mb: float
-    answer: list[list[float]]
+    rows: int
+    digest: int
 
 
 def measure(command: list[str], folder: Path) -> Run:
@@ -47,17 +49,20 @@ def measure(command: list[str], folder: Path) -> Run:
     if status != 0:
         sys.exit(f"{command[0]} failed")
     stats = json.loads((folder / "stats.json").read_text())
-    lines = (folder / "answer.csv").read_text().splitlines()[1:]
     peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    rows = [[float(cell) for cell in line.split(",")] for line in lines]
-    return Run(stats.get("seconds", seconds), stats["load_seconds"], peak_bytes / 1e6, rows)
+    # A child's peak counts what this process held when it started, so the answer is not kept.
+    rows = digest = 0
+    with (folder / "answer.csv").open() as answer:
+        for line in itertools.islice(answer, 1, None):
+            rows, digest = rows + 1, hash((digest, *map(float, line.split(","))))
+    return Run(stats.get("seconds", seconds), stats["load_seconds"], peak_bytes / 1e6, rows, digest)
 
 
 def median(runs: list[Run]) -> Run:
     seconds, load_seconds, peak_mb = (
         statistics.median(getattr(run, field) for run in runs) for field in ("seconds", "load_seconds", "peak_mb")
     )
-    return Run(seconds, load_seconds, peak_mb, runs[0].answer)
+    return Run(seconds, load_seconds, peak_mb, runs[0].rows, runs[0].digest)
 
 
 def main() -> None:
@@ -89,11 +94,11 @@ def main() -> None:
 
     own, own_tenth, rival = median(ours), median(small), median(theirs[: args.filter_rounds])
     rival.load_seconds = median(theirs).load_seconds
-    if own.answer != rival.answer:
-        sys.exit(f"the answers differ: {len(own.answer)} rows and {len(rival.answer)}")
+    if own.digest != rival.digest:
+        sys.exit(f"the answers differ: {own.rows} rows and {rival.rows}")
     print(f"{'':28}{'reading, s':>12}{'in all, s':>12}{'peak, MB':>12}{'answer':>10}")
     for label, run in (("Polars and moocore", rival), ("skyproof", own), ("skyproof, a tenth of the rows", own_tenth)):
-        print(f"{label:30}{run.load_seconds:10.3f}{run.seconds:12.3f}{run.peak_mb:12.0f}{len(run.answer):10}")
+        print(f"{label:30}{run.load_seconds:10.3f}{run.seconds:12.3f}{run.peak_mb:12.0f}{run.rows:10}")
     print(f"\nfaster in all (goal: 10 or more):     {rival.seconds / own.seconds:.2f} times")
     print(f"faster at reading (goal: 1 or more):  {rival.load_seconds / own.load_seconds:.2f} times")
     time_growth, memory_growth = own.seconds / own_tenth.seconds, own.peak_mb / own_tenth.peak_mb
