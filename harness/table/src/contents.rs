@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use skyproof_core::{Error, Result};
 
 use crate::ReadOptions;
-use crate::cell::shown;
+use crate::cell::{Value, shown};
 use crate::conventions::{Column, Convention};
 use crate::layout::Layout;
 use crate::options::Mark;
@@ -65,12 +65,15 @@ impl Contents {
     fn ragged(&self, record: &Record<'_>) -> Error {
         let Layout { syntax, columns, header_line, .. } = &self.layout;
         let (cells, columns, line) = (record.width(), columns.len(), record.position.line);
-        let hint = match syntax.separator {
+        let mut hint = match syntax.separator {
             b',' if columns == 1 => "; for a single column with commas in it, give --separator semicolon".into(),
             sign if cells > columns => format!("; a cell that holds `{}` goes in double quotes", sign.escape_ascii()),
             _ if cells == 1 => format!("; if the table ends above it, give --last-line {}", line - 1),
             _ => String::new(),
         };
+        if cells > 1 && (0..record.used()).all(|column| matches!(Value::of(record.cell(column)), Value::Text)) {
+            hint += &format!("; if another table starts here, give --header-line {line} or --last-line {}", line - 1);
+        }
         let model = if header_line.is_some() { "the header" } else { "the first row" };
         let plural = if columns == 1 { "" } else { "s" };
         let (name, row) = (&self.text.name, shown(record.typed));

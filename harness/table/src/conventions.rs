@@ -16,7 +16,10 @@ use crate::layout::HEAD_BYTES;
 use crate::options::{DateOrder, Mark};
 use crate::records::{Record, Records};
 use crate::source::again;
-use crate::{Kind, Number};
+use crate::{Kind, Number, ReadOptions};
+
+const SHEET_GROUND: &str = "the sheet's own numbers";
+const POINTS_ASSUMED: &str = "its points are taken for decimal ones, though they may separate thousands; see --decimal";
 
 /// Reads a column's cells in place of the reader. NaN is missing, and an error completes "`CELL` ...".
 pub type CellParser = Arc<dyn Fn(&[u8]) -> std::result::Result<f64, String> + Send + Sync>;
@@ -112,30 +115,35 @@ pub(crate) enum Holdings {
     Numbers,
     Money(String),
     Percentages,
-    Dates,
-    Times,
+    /// These two, with whether the first names a zone.
+    Dates(bool),
+    Times(bool),
 }
 
 impl Holdings {
     /// If the two cannot share a column, what to add to the message.
-    pub(crate) fn conflict_with(&self, other: &Self, mixed_units: bool) -> Option<&'static str> {
+    pub(crate) fn conflict_with(&self, other: &Self, options: &ReadOptions) -> Option<&'static str> {
         match (self, other) {
             _ if self == other => None,
             (Self::Numbers, Self::Money(_)) | (Self::Money(_), Self::Numbers) => None,
-            (Self::Dates | Self::Times, _) | (_, Self::Dates | Self::Times) => Some(""),
-            _ => (!mixed_units).then_some("; give --mixed-units to compare them as they are"),
+            (Self::Dates(_), Self::Dates(_)) | (Self::Times(_), Self::Times(_)) => options.utc_offset.is_none().then_some(
+                "; give --utc-offset for those that name none. A cube's keep the one that they came with, or else UTC",
+            ),
+            (Self::Dates(_) | Self::Times(_), _) | (_, Self::Dates(_) | Self::Times(_)) => Some(""),
+            _ => (!options.mixed_units).then_some("; give --mixed-units to compare them as they are"),
         }
     }
 }
 
 impl fmt::Display for Holdings {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let zone = |has_zone| if has_zone { " with a time zone" } else { " without a time zone" };
         match self {
             Self::Numbers => out.write_str("plain numbers"),
             Self::Money(currency) => write!(out, "amounts in {currency}"),
             Self::Percentages => out.write_str("percentages"),
-            Self::Dates => out.write_str("dates"),
-            Self::Times => out.write_str("times"),
+            Self::Dates(has_zone) => write!(out, "dates{}", zone(*has_zone)),
+            Self::Times(has_zone) => write!(out, "times{}", zone(*has_zone)),
         }
     }
 }
@@ -157,13 +165,20 @@ impl<'a> Column<'a> {
     }
 
     pub(crate) fn value_of(self, cell: &[u8]) -> Value<'_> {
-        let is_missing = self.contents.options.missing.iter().any(|word| word.as_bytes() == cell);
-        if is_missing { Value::Missing } else { Value::of(cell) }
+        if self.contents.options.calls_missing(cell) { Value::Missing } else { Value::of(cell) }
+    }
+
+    pub(crate) fn kind_of(self, cell: &[u8]) -> Kind {
+        let value = self.value_of(cell);
+        // `-999.000` is missing or not by the column's mark.
+        let may_be_missing = !self.contents.options.missing_numbers.is_empty() && value.has_two_readings();
+        let is_missing = may_be_missing && self.number(cell).is_ok_and(|number| number.value.is_nan());
+        if is_missing { Kind::Missing } else { value.kind() }
     }
 
     pub(crate) fn number(self, cell: &[u8]) -> Reading<Number> {
         if let Some(parser) = &self.convention().parser {
-            let is_missing = self.contents.options.missing.iter().any(|word| word.as_bytes() == cell);
+            let is_missing = self.contents.options.calls_missing(cell);
             return if is_missing { Ok(f64::NAN.into()) } else { parser(cell).map(Number::from).or_else(refuse) };
         }
         match self.value_of(cell) {
@@ -190,17 +205,55 @@ impl<'a> Column<'a> {
         Ok(first.map_or(Kind::Missing, |first| first.value))
     }
 
-    /// By the first cell that tells.
-    pub(crate) fn holdings(self) -> Result<Option<Holdings>> {
+    /// By the first cell that tells. Plain numbers go with a currency, which it may take the whole column to find.
+    pub(crate) fn holdings(self, seeks_currency: bool) -> Result<Option<Holdings>> {
         let first = self.first(|value| match value {
             Value::Amount(amount) if amount.is_zero() => None,
             Value::Amount(Amount { unit: Unit::Currency(currency), .. }) => Some(Holdings::Money(currency.into())),
             Value::Amount(Amount { unit: Unit::Percent, .. }) => Some(Holdings::Percentages),
             Value::Amount(_) => Some(Holdings::Numbers),
-            Value::Moment(moment) => Some(if moment.has_date() { Holdings::Dates } else { Holdings::Times }),
+            Value::Moment(moment) if moment.has_date() => Some(Holdings::Dates(moment.zone.is_some())),
+            Value::Moment(moment) => Some(Holdings::Times(moment.zone.is_some())),
             _ => None,
         });
-        Ok(first?.map(|first| first.value))
+        Ok(match first?.map(|first| first.value) {
+            Some(Holdings::Numbers) if seeks_currency => {
+                Some(self.currency()?.map_or(Holdings::Numbers, |first| Holdings::Money(first.value.clone())))
+            }
+            holdings => holdings,
+        })
+    }
+
+    fn currency(self) -> Result<Option<&'a Finding<String>>> {
+        let currency = |amount: &Amount<'_>| if let Unit::Currency(it) = amount.unit { Some(it.into()) } else { None };
+        ask(&self.findings().currency, || self.first_amount(currency))
+    }
+
+    /// The decimal mark for a query's `literal` with two readings: that of the cells, or the usual one if they show none.
+    pub(crate) fn mark_for(self, literal: &str, amount: &Amount<'_>) -> Result<Option<Mark>> {
+        if self.first_amount(|cell| cell.doubtful_mark().or(cell.only_mark()))?.is_none() {
+            let is_usual = self.contents.layout.syntax.separator == b',' && amount.unit == Unit::None;
+            return Ok(amount.doubtful_mark().filter(|&mark| mark == Mark::Point && is_usual));
+        }
+        let mark = ask(&self.findings().mark, || self.find_mark())?.map(|found| found.value);
+        if mark == Some(Mark::Comma) && amount.doubtful_mark() == Some(Mark::Point) {
+            let literal = shown(literal.as_bytes());
+            self.warn(format_args!(
+                "it has decimal commas, so the point in the query's `{literal}` separates thousands"
+            ));
+        }
+        Ok(mark)
+    }
+
+    /// The order of its dates, if it has any that need one.
+    pub(crate) fn shown_order(self) -> Result<Option<DateOrder>> {
+        let needs_order = |value: Value<'_>| {
+            matches!(value, Value::Moment(it) if it.evident_order().is_none() || it.orders().count() == 1).then_some(())
+        };
+        if self.first(needs_order)?.is_none() {
+            return Ok(None);
+        }
+        Ok(ask(&self.findings().order, || self.find_order())?.map(|found| found.value))
     }
 
     fn amount(self, amount: &Amount<'_>) -> Reading<Number> {
@@ -223,6 +276,10 @@ impl<'a> Column<'a> {
                 let (name, ground) = (found.value.name(), &found.ground);
                 return refuse(format!("is not a number with a decimal {name}, which follows from {ground}{advice}"));
             }
+            // A cell with a unit is text in a sheet, which the sheet's numbers say nothing of.
+            if doubtful == Some(Mark::Point) && amount.unit != Unit::None && found.ground == SHEET_GROUND {
+                self.warn(POINTS_ASSUMED);
+            }
             mark = Some(found.value);
         }
         let takes_plain = options.mixed_units || (amount.unit != Unit::Percent && !amount.is_zero());
@@ -233,7 +290,8 @@ impl<'a> Column<'a> {
                 self.convention().quick.store(quick, Relaxed);
             }
         }
-        amount.number(mark.unwrap_or(Mark::Point)).or_else(refuse)
+        let number = amount.number(mark.unwrap_or(Mark::Point)).or_else(refuse)?;
+        Ok(if options.is_missing_amount(amount, number) { f64::NAN.into() } else { number })
     }
 
     fn check_kind(self, kind: Kind, has_zone: bool) -> Reading<()> {
@@ -271,9 +329,8 @@ impl<'a> Column<'a> {
             let (is, ground) = (if own { "is a" } else { "is no" }, &first.ground);
             return refuse(format!("{is} percentage, unlike {ground}; give --mixed-units if 5% is 0.05 here"));
         }
-        let currency = |amount: &Amount<'_>| if let Unit::Currency(it) = amount.unit { Some(it.into()) } else { None };
         if let Unit::Currency(own) = amount.unit
-            && let Some(first) = ask(&findings.currency, || self.first_amount(currency))?
+            && let Some(first) = self.currency()?
             && first.value != own
         {
             let ground = &first.ground;
@@ -284,8 +341,8 @@ impl<'a> Column<'a> {
         Ok(())
     }
 
-    pub(crate) fn assume_points(self, ground: &str) {
-        self.findings().mark.get_or_init(|| Ok(Some(Finding { value: Mark::Point, ground: ground.into() })));
+    pub(crate) fn assume_points(self) {
+        self.findings().mark.get_or_init(|| Ok(Some(Finding { value: Mark::Point, ground: SHEET_GROUND.into() })));
     }
 
     fn find_mark(self) -> Result<Option<Finding<Mark>>> {
@@ -293,14 +350,22 @@ impl<'a> Column<'a> {
         if let Some(value) = options.decimal {
             return Ok(Some(Finding { value, ground: "--decimal".into() }));
         }
+        // A sheet's own numbers have points however its texts were typed.
         let others = self.contents.common_mark.get_or_init(|| self.common_mark());
+        let others = others.filter(|&mark| mark == Mark::Comma || !layout.syntax.is_sheet);
         // Semicolons are what programs write where the comma is the decimal mark.
-        let usual = others.or((layout.syntax.separator != b';').then_some(Mark::Point));
+        let mut usual = others.or((layout.syntax.separator != b';').then_some(Mark::Point));
         // Many columns have three decimals throughout, and are not worth a second pass. A later cell with the other
         // mark is refused.
         let (mut first_doubt, mut is_assumed) = (None, false);
+        let mut is_plain = layout.syntax.separator == b',' && !layout.syntax.is_sheet;
         let own = self.scan(|value, record| {
             let Value::Amount(amount) = value else { return None };
+            if let Unit::Currency(currency) = amount.unit {
+                is_plain = false;
+                // Most who pay in euros write a decimal comma.
+                usual = if ["€", "EUR"].contains(&currency) { others } else { usual };
+            }
             first_doubt = first_doubt.or(amount.doubtful_mark().map(|mark| (mark, record.position.offset)));
             let is_long =
                 |&(mark, offset): &(Mark, u64)| usual == Some(mark) && record.position.offset - offset > HEAD_BYTES;
@@ -309,10 +374,14 @@ impl<'a> Column<'a> {
         })?;
         let shown = first_doubt.map(|(mark, _)| mark);
         let finding = |value, ground: &str| Some(Finding { value, ground: ground.into() });
-        Ok(match (own, *others) {
+        let is_usual = is_assumed || (own.is_none() && shown.is_some() && shown == usual);
+        if is_usual && others.is_none() && !is_plain {
+            self.warn(POINTS_ASSUMED);
+        }
+        Ok(match (own, others) {
             (Some(own), _) if is_assumed => finding(own.value, "the column's first rows"),
             (Some(own), _) => Some(own),
-            (None, _) if shown.is_some() && shown == usual => usual.and_then(|mark| finding(mark, "the file")),
+            (None, _) if is_usual => usual.and_then(|mark| finding(mark, "the file")),
             (None, None) => None,
             // With commas between the cells, `"1,2"` in another column is as likely a list.
             (None, Some(Mark::Comma)) if layout.syntax.separator == b',' => {

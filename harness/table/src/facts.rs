@@ -1,10 +1,11 @@
 //! A table as groups and measures, for aggregates.
 
-use skyproof_core::{Env, Facts, RelationBuilder, Result};
+use skyproof_core::expr::Formula;
+use skyproof_core::{AggregateQuery, Aggregation, Env, Facts, Objective, RelationBuilder, Result};
 
 use crate::blocks::Part;
 use crate::keys::KeyList;
-use crate::{Keys, MeasureNotes, Measures, Nulls, Number, Row, Table};
+use crate::{Keys, Kind, MeasureNotes, Measures, Nulls, Number, Row, Table, Term, aggregate_query};
 
 /// Beyond this the rows move to a scratch file.
 const HELD_BYTES: u64 = 32 << 20;
@@ -67,6 +68,21 @@ impl FactReader {
         let by = by.iter().map(|name| table.column(name)).collect::<Result<_>>()?;
         let (groups, measures, notes) = Default::default();
         Ok(Self { by, groups, measures, notes, nulls, missing: 0, rounded: 0 })
+    }
+
+    /// Adds the measures that `terms` need. A column of text can be counted.
+    pub fn query(&mut self, table: &Table, terms: &[Term]) -> Result<AggregateQuery> {
+        let query = aggregate_query(terms, self.nulls, |expr| self.measures.bind(table, expr))?;
+        for (measure, column) in self.measures.columns().to_vec().into_iter().enumerate() {
+            let needs_no_value = |(aggregation, Objective { formula, .. }): &(Aggregation, Objective)| {
+                matches!((aggregation, formula), (Aggregation::Count, Formula::Column(_)))
+                    || !formula.columns().contains(&measure)
+            };
+            if query.objectives.iter().all(needs_no_value) && table.kind(column)? == Kind::Text {
+                self.measures.only_count(measure);
+            }
+        }
+        Ok(query)
     }
 
     /// Visits each row's group and measures.

@@ -174,7 +174,9 @@ fn bind(
     for (term, place) in terms.iter().zip(places) {
         match (term.goal, place) {
             (Goal::Best(direction), None) => {
-                let formula = term.expr.bind(&mut |name| {
+                let first = term.expr.names().first().map(|name| resolve(tables, name)).transpose()?;
+                let literals = tables[first.map_or(0, |(side, _)| side)].literals();
+                let formula = literals.in_arithmetic(&term.expr)?.bind(&mut |name| {
                     let (side, name) = resolve(tables, name)?;
                     Ok(starts[side] + sides[side].measures.add(&tables[side], name)?)
                 })?;

@@ -10,7 +10,7 @@ use crate::contents::Contents;
 use crate::cursor::Cursor;
 use crate::source::{Position, again};
 use crate::spool::Spool;
-use crate::{Kind, Row};
+use crate::{Kind, Literals, Row};
 
 /// Finding a row means splitting those before it in its run.
 const MOST_ROWS_IN_A_RUN: u64 = 8;
@@ -131,6 +131,10 @@ impl KeptRows {
     /// As [`crate::Table::kind`].
     pub fn kind(&self, column: usize) -> Result<Kind> {
         self.contents.column(column).kind()
+    }
+
+    pub fn literals(&self) -> Literals<'_> {
+        Literals::of(&self.contents)
     }
 
     /// As CSV with commas, without a line end.

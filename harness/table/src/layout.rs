@@ -86,6 +86,12 @@ impl Shape {
     }
 }
 
+/// Whether the first is a row of names, and the others are rows of as many cells with values in them.
+fn starts_table(lines: &[Shape]) -> bool {
+    let is_row = |row: &Shape| !row.is_all_names && !row.follows_blank && row.used == lines[0].used;
+    lines[0].is_all_names && lines[0].filled > 1 && lines[1..].iter().all(is_row)
+}
+
 /// The first records as one separator splits them.
 struct Attempt {
     syntax: Syntax,
@@ -115,7 +121,8 @@ impl Attempt {
             let is_data = |line: &&Shape| line.filled > 2 && !line.is_all_names && line.filled * 2 > header.filled;
             let is_lone_name = header.width == 1 && header.follows_blank && above.iter().all(|line| line.used <= 1);
             let has_names = header.starts_with_name && (header.filled > 1 || is_lone_name);
-            seeks_header && has_names && is_first() && above.iter().filter(is_data).count() < 2 && fits_most()
+            let is_below_table = || above.iter().filter(is_data).count() > 1 || above.windows(3).any(starts_table);
+            seeks_header && has_names && is_first() && !is_below_table() && fits_most()
         };
         let header = (1..shapes.len()).rfind(is_header).unwrap_or(0);
         Self { syntax, shapes, header }

@@ -5,7 +5,7 @@ use std::str::FromStr;
 use skyproof_core::expr::{Expr, Formula};
 use skyproof_core::{Error, Missing, Result};
 
-use crate::{Number, Row, Table};
+use crate::{Kind, Number, Row, Table};
 
 /// The choice of `--nulls`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -56,6 +56,8 @@ impl FromStr for Nulls {
 #[derive(Clone, Default)]
 pub struct Measures {
     columns: Vec<usize>,
+    /// The measures of text. They are 1, or missing.
+    counted: Vec<usize>,
     values: Vec<f64>,
     /// The integers of the latest row that `values` may not hold exactly, each with its measure.
     large: Vec<(usize, Number)>,
@@ -73,7 +75,11 @@ impl Measures {
 
     /// A formula over what [`Self::read`] gives.
     pub fn bind(&mut self, table: &Table, expr: &Expr) -> Result<Formula> {
-        expr.bind(&mut |name| self.add(table, name))
+        table.literals().in_arithmetic(expr)?.bind(&mut |name| self.add(table, name))
+    }
+
+    pub(crate) fn only_count(&mut self, measure: usize) {
+        self.counted.push(measure);
     }
 
     /// Each measure's column in the table.
@@ -87,7 +93,11 @@ impl Measures {
         self.values.clear();
         self.large.clear();
         for (measure, &column) in self.columns.iter().enumerate() {
-            let number = row.number(column)?;
+            let number = match self.counted.contains(&measure) {
+                true if row.kind(column) == Kind::Missing && row.cell(column) != b"NA" => f64::NAN.into(),
+                true => 1.0.into(),
+                false => row.number(column)?,
+            };
             if number.is_large() {
                 self.large.push((measure, number));
             }

@@ -3,6 +3,9 @@
 use encoding_rs::Encoding;
 use skyproof_core::{Error, Result};
 
+use crate::Number;
+use crate::cell::{Amount, Unit, Value};
+
 /// The decimal mark. The other one then separates thousands.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Mark {
@@ -34,6 +37,8 @@ pub struct ReadOptions {
     pub(crate) utc_offset: Option<i32>,
     pub(crate) mixed_units: bool,
     pub(crate) missing: Vec<String>,
+    /// Those of `missing` that are plain numbers. They are missing in any spelling.
+    pub(crate) missing_numbers: Vec<Number>,
 }
 
 /// One of [`ReadOptions::ALL`].
@@ -97,7 +102,11 @@ impl ReadOptions {
                 self.utc_offset = Some(offset.ok_or_else(|| expected("UTC or an offset such as +02:00", value))?);
             }
             "mixed_units" => self.mixed_units = choice(value, SWITCH)?,
-            "missing" => self.missing.extend(value.split(',').map(|word| word.trim().into())),
+            "missing" => {
+                self.missing.extend(value.split(',').map(|word| word.trim().into()));
+                let amounts = value.split(',').filter_map(|word| clear_amount(word.as_bytes()));
+                self.missing_numbers.extend(amounts.filter(|(amount, _)| amount.unit == Unit::None).map(|(_, it)| it));
+            }
             _ => return Err(Error::unknown("reading option", &name, Self::ALL.map(|option| option.name))),
         }
         match (self.no_header, self.header_line, self.first_line, self.last_line) {
@@ -110,6 +119,25 @@ impl ReadOptions {
             }
             _ => Ok(()),
         }
+    }
+
+    /// Whether `--missing` names the cell, as far as its text alone tells.
+    pub(crate) fn calls_missing(&self, cell: &[u8]) -> bool {
+        let is_by_value = || clear_amount(cell).is_some_and(|(amount, number)| self.is_missing_amount(&amount, number));
+        self.missing.iter().any(|word| word.as_bytes() == cell) || (!self.missing_numbers.is_empty() && is_by_value())
+    }
+
+    /// `100%` is not the word `1`.
+    pub(crate) fn is_missing_amount(&self, amount: &Amount<'_>, number: Number) -> bool {
+        amount.unit != Unit::Percent && self.missing_numbers.contains(&number)
+    }
+}
+
+/// If it has one reading.
+fn clear_amount(cell: &[u8]) -> Option<(Amount<'_>, Number)> {
+    match Value::of(cell) {
+        value @ Value::Amount(amount) if !value.has_two_readings() => Some((amount, value.evident()?)),
+        _ => None,
     }
 }
 

@@ -59,13 +59,15 @@ impl Condition {
         for side in [0, 1].into_iter().filter(|&side| !parts[side].is_empty()) {
             let orders = orders_by(&|place| (place.0 == side).then_some(place.1));
             let column = &|name: &str| Ok(join_column(tables, name)?.1);
-            let number = &|text: &str| tables[side].number_of(text);
-            let filter = Filter::new(&parts[side], &Scope { column, orders: &orders, number })?;
+            let literals = &|at| tables[side].literals().beside(at);
+            let filter = Filter::new(&parts[side], &Scope { column, orders: &orders, literals })?;
             tables[side].keep_only(Arc::new(move |row| filter.accepts(row)));
         }
         let column = |place| places.iter().position(|&known| known == place);
         let listed = &|name: &str| Ok(column(join_column(tables, name)?).expect("every name was listed"));
-        let scope = Scope { column: listed, orders: &orders_by(&column), number: &|text| tables[0].number_of(text) };
+        let literals =
+            &|at: Option<usize>| tables[at.map_or(0, |at| places[at].0)].literals().beside(at.map(|at| places[at].1));
+        let scope = Scope { column: listed, orders: &orders_by(&column), literals };
         let filter = Filter::new(&parts[2], &scope)?;
         Ok((!places.is_empty()).then_some(PairFilter { filter, places, names }))
     }

@@ -12,6 +12,7 @@ use skyproof_core::expr::{Binary, Expr};
 use skyproof_core::{Aggregation, Direction, Error, Result};
 
 use crate::Order;
+use crate::literals::with_exact_literals;
 
 const QUOTING: &str = "a name with spaces or signs goes in double quotes";
 
@@ -95,7 +96,7 @@ fn list<T>(mut text: &str, item: fn(&str) -> Result<(T, &str)>) -> Result<Vec<T>
 fn term(text: &str) -> Result<(Term, &str)> {
     let (aggregation, (expr, rest)) = match aggregation_call(text) {
         Some((aggregation, inside)) => (Some(aggregation), argument(aggregation, inside)?),
-        None => (None, Expr::parse_prefix(text)?),
+        None => (None, expression(text)?),
     };
     let typed = text[..text.len() - rest.len()].trim_end();
     let expr = lone_name(&expr).filter(|_| aggregation.is_none()).map_or(expr, Expr::Name);
@@ -119,6 +120,12 @@ fn term(text: &str) -> Result<(Term, &str)> {
     Ok((Term { name, aggregation, expr, goal, order }, rest))
 }
 
+/// The one that `text` starts with, and what follows it.
+fn expression(text: &str) -> Result<(Expr, &str)> {
+    let (_, rest) = Expr::parse_prefix(text)?;
+    Ok((Expr::parse(&with_exact_literals(&text[..text.len() - rest.len()]))?, rest))
+}
+
 fn no_goal(name: &str, rest: &str) -> Error {
     let problem = format!("expected `min`, `max` or `diff` after `{name}`");
     match Vec::from_iter(rest.split(',').next().unwrap_or(rest).split_whitespace())[..] {
@@ -138,7 +145,7 @@ fn aggregation_call(text: &str) -> Option<(Aggregation, &str)> {
 fn argument(aggregation: Aggregation, text: &str) -> Result<(Expr, &str)> {
     let (expr, rest) = match text.strip_prefix('*') {
         Some(rest) if aggregation == Aggregation::Count => (Expr::Number(1.0), rest.trim_start()),
-        _ => Expr::parse_prefix(text)?,
+        _ => expression(text)?,
     };
     Ok((expr, rest.strip_prefix(')').ok_or_else(|| expected("`)`", rest))?.trim_start()))
 }

@@ -34,7 +34,7 @@ impl<'a> Row<'a> {
     pub fn kind(&self, column: usize) -> Kind {
         match self.noted(column) {
             Some(Some(number)) if number.value.is_nan() => Kind::Missing,
-            _ => self.contents.column(column).value_of(self.cell(column)).kind(),
+            _ => self.contents.column(column).kind_of(self.cell(column)),
         }
     }
 

@@ -12,11 +12,12 @@ use unicode_normalization::UnicodeNormalization;
 use crate::blocks::{self, Pace, Part, Shift};
 use crate::cell::{Value, shown};
 use crate::contents::Contents;
+use crate::conventions::Holdings;
 use crate::cursor::{Cursor, Tally};
 use crate::layout::{Layout, likely_charset};
 use crate::records::{Charset, Records, Syntax};
 use crate::source::{Position, Source, Text};
-use crate::{CellParser, KeptRows, Kind, Number, ReadOptions, Row, RowFilter};
+use crate::{CellParser, KeptRows, Kind, Literals, ReadOptions, Row, RowFilter};
 
 /// A user's table, read once from start to end.
 pub struct Table {
@@ -52,7 +53,7 @@ impl Table {
         Ok(Self::new(Contents::new(text, layout, ReadOptions::default(), true)))
     }
 
-    fn of_source(Source { text, is_sheet, with_points, is_unicode }: Source, options: &ReadOptions) -> Result<Self> {
+    fn of_source(Source { text, is_sheet, notes, is_unicode }: Source, options: &ReadOptions) -> Result<Self> {
         let charset = match options.encoding {
             Some(_) => Charset::Utf8,
             None if is_unicode => Charset::ByRecord,
@@ -62,8 +63,24 @@ impl Table {
         let text = Arc::new(text);
         let layout = Layout::find(&text, syntax, options)?;
         let table = Self::new(Contents::new(text, layout, options.clone(), false));
-        for column in with_points.into_iter().filter(|&column| column < table.columns().len()) {
-            table.contents.column(column).assume_points("the sheet's own numbers");
+        for column in notes.with_points.into_iter().filter(|&column| column < table.columns().len()) {
+            table.contents.column(column).assume_points();
+        }
+        let Layout { first_row, syntax, .. } = table.contents.layout;
+        let mut in_rows = notes
+            .merged
+            .iter()
+            .filter(|cells| cells.last_line >= first_row.line && cells.first_line < syntax.last_line);
+        if let Some(first) = in_rows.next() {
+            let more = match in_rows.count() {
+                0 => String::new(),
+                count => format!(" and {count} more"),
+            };
+            table.contents.warn(format!(
+                "{}: cells are merged over rows, in {first}{more}. Only the top row has the value, and in the others it \
+                 is missing; unmerge them and fill them in",
+                table.name()
+            ));
         }
         let mut seen = HashSet::new();
         match table.columns().iter().find(|column| !column.is_empty() && !seen.insert(*column)) {
@@ -123,16 +140,16 @@ impl Table {
         self.contents.column(column).kind()
     }
 
-    /// A number, date or time in a query, read with this table's options.
-    pub fn number_of(&self, text: &str) -> Option<(Number, Kind)> {
-        Number::of_text_with(text, &self.contents.options)
+    pub fn literals(&self) -> Literals<'_> {
+        Literals::of(&self.contents)
     }
 
     /// Refuses a column whose values cannot be compared with those of an `earlier` table's, as dates with numbers.
     pub fn check_goes_with(&self, column: usize, earlier: &Self, earlier_column: usize) -> Result<()> {
-        let own = self.contents.column(column).holdings()?;
-        let Some((own, other)) = own.zip(earlier.contents.column(earlier_column).holdings()?) else { return Ok(()) };
-        let Some(hint) = own.conflict_with(&other, self.contents.options.mixed_units) else { return Ok(()) };
+        let Some(own) = self.contents.column(column).holdings(true)? else { return Ok(()) };
+        let is_money = matches!(own, Holdings::Money(_));
+        let Some(other) = earlier.contents.column(earlier_column).holdings(is_money)? else { return Ok(()) };
+        let Some(hint) = own.conflict_with(&other, &self.contents.options) else { return Ok(()) };
         let (name, column, earlier) = (self.name(), shown(self.columns()[column].as_bytes()), earlier.name());
         Err(Error::Input(format!("{name}, column `{column}`: it holds {own}, but in {earlier} {other}{hint}")))
     }

@@ -4,8 +4,8 @@ use skyproof_core::{
     Aggregate, Error, Facts, Grouped, Join, NonMetric, Objects, Param, Relation, Result, Stage, TablePair,
 };
 use skyproof_table::{
-    FactReader, JoinInput, SimilarInput, SkylineInput, aggregate_query, apply_orders, parse_columns, parse_join_keys,
-    parse_targets, parse_terms,
+    FactReader, JoinInput, SimilarInput, SkylineInput, apply_orders, parse_columns, parse_join_keys, parse_targets,
+    parse_terms,
 };
 
 use super::inputs::{Inputs, WHERE};
@@ -50,7 +50,7 @@ impl FromFiles for Aggregate {
         apply_orders(&mut table, &terms)?;
         inputs.filter(&mut table, &terms)?;
         let mut reader = FactReader::new(&table, &by, nulls)?;
-        let query = aggregate_query(&terms, nulls, |expr| reader.measures.bind(&table, expr))?;
+        let query = reader.query(&table, &terms)?;
         Ok(Loaded { data: reader.load(&mut table, inputs.env)?, query, warnings: reader.warnings(&table) })
     }
 

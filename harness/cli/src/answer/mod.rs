@@ -21,6 +21,10 @@ use crate::Registry;
 use crate::query::{QueryFlags, QueryRun};
 use print::Format;
 
+/// Endings that promise what an answer is not.
+const OTHER_FORMS: [&str; 14] =
+    ["xlsx", "xlsm", "xlsb", "xls", "ods", "gz", "zst", "xz", "bz2", "zip", "parquet", "pdf", "png", "svg"];
+
 #[derive(clap::Args)]
 pub(crate) struct OfFlag {
     /// Columns or expressions, each followed by `min`, `max` or `diff`, with commas between them. Categories go from
@@ -106,6 +110,13 @@ impl AnswerFlags {
     ) -> Result<QueryRun<'a, P>> {
         if let Some(plot) = self.plot.as_deref().filter(|it| !has_extension(it, "svg") && !has_extension(it, "png")) {
             return Err(Error::Input(format!("--plot: {} must end in .svg or .png", plot.display())));
+        } else if let Some(output) =
+            self.output_file().filter(|it| OTHER_FORMS.iter().any(|end| has_extension(it, end)))
+        {
+            return Err(Error::Input(format!(
+                "--output writes plain CSV, JSON or a table, which {} would misname; end it in .csv or .json",
+                output.display()
+            )));
         } else if self.why.is_some() && self.depth().is_none() && self.running.algorithm().is_some() {
             return Err(Error::Input("--why compares one row with all, so it has no use for --algorithm".into()));
         }

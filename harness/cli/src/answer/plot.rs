@@ -9,6 +9,7 @@ use skyproof_table::{Goal, Keys, Kind, Number, Spelling, Term};
 use super::{AnswerFlags, Choice, has_extension};
 use crate::files::write_file;
 use crate::output::escaped;
+use crate::query::warn;
 
 const SECONDS_A_DAY: f64 = 86_400.0;
 
@@ -121,7 +122,16 @@ impl<'a> Plot<'a> {
             rows,
             marks,
         };
-        let content = if has_extension(self.path, "png") { scatter.png()? } else { scatter.svg()?.into() };
+        let (content, boxes) = match has_extension(self.path, "png") {
+            true => scatter.png()?,
+            false => (scatter.svg()?.into(), String::new()),
+        };
+        if !boxes.is_empty() {
+            let path = self.path.display();
+            warn(&[format!(
+                "{path}: the built-in font lacks `{boxes}`, drawn as boxes; a .svg uses the viewer's fonts"
+            )]);
+        }
         write_file(self.path, |out| out.write_all(&content))
     }
 

@@ -45,7 +45,7 @@ impl<'a> RowTerms<'a> {
         let column = |name: &str| find_name("column", name, rows.columns());
         let bind = |term: &'a Term| {
             let mut columns = Vec::new();
-            let formula = term.expr.bind(&mut |name| {
+            let formula = rows.literals().in_arithmetic(&term.expr)?.bind(&mut |name| {
                 columns.push(column(name)?);
                 Ok(columns.len() - 1)
             })?;

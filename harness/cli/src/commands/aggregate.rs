@@ -7,8 +7,8 @@ use skyproof_core::{
 };
 use skyproof_moolap::{Index, Labels, RunningTotals};
 use skyproof_table::{
-    Condition, FactReader, MeasureNotes, Nulls, RowSet, Spelling, Table, Term, aggregate_query, apply_orders,
-    exact_points, find_name, parse_columns, parse_terms,
+    FactReader, GroupFilter, Literals, MeasureNotes, Nulls, RowSet, Spelling, Table, Term, aggregate_query,
+    apply_orders, exact_points, find_name, parse_columns, parse_terms, parse_values, write_cells,
 };
 
 use super::index::labels_of;
@@ -50,7 +50,7 @@ pub(crate) struct Args {
     reading: ReadFlags,
 }
 
-const WHY: &str = "Give the groups that beat this one: its value in each grouping column, with commas between them";
+const WHY: &str = "Give the groups that beat this one: its values in the grouping columns, as a row of CSV";
 const NULLS: &str = "Where the aggregate of no values ranks; or leave out, or refuse, the rows that miss a measure";
 
 struct Found {
@@ -132,11 +132,23 @@ fn skyline_of_points(points: &Relation, groups: &[GroupRow], run: &mut QueryRun<
 
 /// Its place in `groups`.
 fn named_group(name: &str, groups: &[GroupRow], labels: &Labels) -> Result<u64> {
-    let key = |group: &GroupRow| String::from_utf8_lossy(&labels.key_of(group.group()).join(&b',')).into_owned();
-    let without_padding = Vec::from_iter(name.split(',').map(str::trim)).join(",");
-    let place = |wanted: &str| groups.iter().position(|group| key(group) == wanted);
-    let found = place(name).or_else(|| place(&without_padding));
-    found.map(|at| at as u64).ok_or_else(|| Error::unknown("group", name, groups.iter().map(key)).at("--why"))
+    let place = |wanted: &[String]| {
+        let is_wanted = |group: &GroupRow| {
+            labels.key_of(group.group()).iter().map(Vec::as_slice).eq(wanted.iter().map(String::as_bytes))
+        };
+        groups.iter().position(is_wanted)
+    };
+    let as_csv = |group: &GroupRow| {
+        let mut row = Vec::new();
+        write_cells(&mut row, labels.key_of(group.group())).expect("memory takes any write");
+        String::from_utf8_lossy(&row).into_owned()
+    };
+    // The value of a single grouping column needs no quotes.
+    let found = match place(&[name.into()]) {
+        None => place(&parse_values(name).map_err(|error| error.at("--why"))?),
+        found => found,
+    };
+    found.map(|at| at as u64).ok_or_else(|| Error::unknown("group", name, groups.iter().map(as_csv)).at("--why"))
 }
 
 fn from_table(args: &Args, by: Option<Vec<String>>, terms: &[Term], run: &mut QueryRun<Aggregate>) -> Result<Found> {
@@ -149,7 +161,7 @@ fn from_table(args: &Args, by: Option<Vec<String>>, terms: &[Term], run: &mut Qu
     flags.filter(&mut table, terms)?;
     let needed = || Error::Input(format!("{} is no index, so --by must name the grouping columns", table.name()));
     let mut reader = FactReader::new(&table, &by.ok_or_else(needed)?, flags.nulls)?;
-    let query = aggregate_query(terms, flags.nulls, |expr| reader.measures.bind(&table, expr))?;
+    let query = reader.query(&table, terms)?;
     let groups = if run.algorithm_name() == FOR_A_TABLE {
         let mut totals = RunningTotals::new(&query);
         reader.read(&mut table, |group, measures| {
@@ -222,14 +234,15 @@ fn from_index(args: &Args, by: Option<Vec<String>>, terms: &[Term], run: &mut Qu
         )));
     }
     let measure = |measure: &str| find_name("measure", measure, &labels.measures).map_err(|error| error.at(&name));
-    let query = aggregate_query(terms, flags.nulls, |expr| expr.bind(&mut &measure))?;
+    let query =
+        aggregate_query(terms, flags.nulls, |expr| Literals::default().in_arithmetic(expr)?.bind(&mut &measure))?;
     let damaged = || Error::Input(format!("{name} is damaged: its notes on the measures cannot be read"));
     let mut notes = MeasureNotes::parse(&labels.notes).ok_or_else(damaged)?;
     let spellings = terms.iter().map(|term| Spelling::of(term, |name| Ok(notes.kind(measure(name)?))));
     let spellings = spellings.collect::<Result<_>>()?;
     let (mut facts, condition) = (index.facts(&run.env), flags.condition.parse()?);
     if let Some(condition) = &condition {
-        facts = filtered(&facts, condition, &labels, run)?;
+        facts = filtered(&facts, condition.on_groups(&labels.by, &labels.measures, &notes)?, &labels, run)?;
         if notes.matter_to(&query) {
             warn(&[format!(
                 "{name}: with --where, large integers are rounded; `min` and `max` are exact on the table"
@@ -244,8 +257,7 @@ fn from_index(args: &Args, by: Option<Vec<String>>, terms: &[Term], run: &mut Qu
     Ok(Found { labels, notes, rows_read: index.rows(), query, spellings, groups })
 }
 
-fn filtered(facts: &Facts, condition: &Condition, labels: &Labels, run: &QueryRun<Aggregate>) -> Result<Facts> {
-    let mut filter = condition.on_groups(&labels.by, &labels.measures)?;
+fn filtered(facts: &Facts, mut filter: GroupFilter, labels: &Labels, run: &QueryRun<Aggregate>) -> Result<Facts> {
     let mut rows = RelationBuilder::new(1, labels.measures.len(), &run.env.disk, Some(HELD_BYTES));
     facts.rows.scan(|batch: Batch<'_>| {
         for (at, &group) in batch.keys.iter().enumerate() {

@@ -29,7 +29,8 @@ fn its_commands_run() {
     }
     let sandbox = skyproof();
     for folder in ["examples/hotels", "plugins/python"] {
-        for file in fs::read_dir(root().join(folder)).unwrap().map(Result::unwrap).filter(|file| file.path().is_file()) {
+        for file in fs::read_dir(root().join(folder)).unwrap().map(Result::unwrap).filter(|file| file.path().is_file())
+        {
             sandbox.write(&format!("{folder}/{}", file.file_name().display()), fs::read(file.path()).unwrap());
         }
     }
@@ -39,7 +40,9 @@ fn its_commands_run() {
         let script = Vec::from_iter(block.lines().filter_map(affordable)).join("\n");
         let mut shell = Command::new("sh");
         shell.args(["-ec", &script]).current_dir(sandbox.path("")).env("SKYPROOF_OFFLINE", "1");
-        shell.env("SKYPROOF_CACHE", sandbox.path("cache")).env("PATH", format!("{programs}:{}", env::var("PATH").unwrap()));
+        shell
+            .env("SKYPROOF_CACHE", sandbox.path("cache"))
+            .env("PATH", format!("{programs}:{}", env::var("PATH").unwrap()));
         printed += &Ended::of(&mut shell, 0).stdout;
     }
     assert!(printed.contains("Brimsea") && printed.contains("moolap-4 (1)"), "{printed}");

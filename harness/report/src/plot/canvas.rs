@@ -1,5 +1,6 @@
 //! Drawing through plotters' SVG backend, and pixels from the same SVG.
 
+use std::collections::BTreeSet;
 use std::sync::{Arc, LazyLock, Once};
 
 use plotters::coord::Shift;
@@ -202,6 +203,25 @@ pub(super) fn tree(svg: &str) -> Result<usvg::Tree> {
     });
     let options = usvg::Options { fontdb: FONTS.clone(), ..Default::default() };
     usvg::Tree::from_str(svg, &options).map_err(|cause| Error::Failed(format!("cannot draw a figure: {cause}")))
+}
+
+/// Those in its texts that the built-in font does not have, each once.
+pub(super) fn lacking_characters(svg: &str) -> Result<String> {
+    fn gather(group: &usvg::Group, lacking: &mut BTreeSet<char>) {
+        for node in group.children() {
+            match node {
+                usvg::Node::Group(group) => gather(group, lacking),
+                usvg::Node::Text(text) => {
+                    let glyphs = text.layouted().iter().flat_map(|span| &span.positioned_glyphs);
+                    lacking.extend(glyphs.filter(|glyph| glyph.id.0 == 0).flat_map(|glyph| glyph.text.chars()));
+                }
+                _ => {}
+            }
+        }
+    }
+    let mut lacking = BTreeSet::new();
+    gather(tree(svg)?.root(), &mut lacking);
+    Ok(lacking.into_iter().collect())
 }
 
 pub(super) fn png(svg: &str) -> Result<Vec<u8>> {

@@ -10,8 +10,8 @@ pub(crate) use decimal::decimal;
 pub(crate) use moment::{Clock, Moment};
 pub use number::Number;
 
+use crate::NumberText;
 use crate::options::Mark;
-use crate::{NumberText, ReadOptions};
 
 /// What a cell holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -73,6 +73,15 @@ impl<'a> Value<'a> {
         }
     }
 
+    /// Whether it is a number such as `1.234` or a date such as `03/04/2020`.
+    pub(crate) fn has_two_readings(&self) -> bool {
+        match self {
+            Self::Amount(amount) => amount.doubtful_mark().is_some(),
+            Self::Moment(moment) => moment.evident_order().is_none(),
+            _ => false,
+        }
+    }
+
     /// Its number, if that needs no knowledge of a file. A lone point is a decimal one.
     pub(crate) fn evident(&self) -> Option<Number> {
         match self {
@@ -87,25 +96,10 @@ impl<'a> Value<'a> {
 }
 
 impl Number {
-    /// As [`Self::of_text`], but by `--decimal` and `--dates` where they are given.
-    pub(crate) fn of_text_with(text: &str, options: &ReadOptions) -> Option<(Self, Kind)> {
-        let value = Value::of(text.as_bytes());
-        let told = match value {
-            Value::Amount(amount) => {
-                options.decimal.filter(|&mark| amount.fits(mark)).and_then(|mark| amount.number(mark).ok())
-            }
-            Value::Moment(moment) => moment
-                .evident_order()
-                .or(options.dates)
-                .and_then(|order| moment.number(order, options.utc_offset.unwrap_or(0))),
-            _ => None,
-        };
-        Some((told.or_else(|| value.evident())?, value.kind()))
-    }
-
-    /// A number, date or time in a query, on the scale of cells.
+    /// A number, date or time on the scale of cells, if its text tells which. A lone point is a decimal one.
     pub fn of_text(text: &str) -> Option<(Self, Kind)> {
-        Self::of_text_with(text, &ReadOptions::default())
+        let value = Value::of(text.as_bytes());
+        Some((value.evident()?, value.kind()))
     }
 }
 

@@ -4,13 +4,12 @@ use std::borrow::Cow;
 
 use skyproof_core::{Error, Result};
 
-use crate::cell::shown;
-use crate::{Kind, Number, NumberText, Row};
+use crate::cell::{Value, shown};
+use crate::{Kind, Number, Row};
 
 pub(crate) trait Cells {
     fn text(&self, column: usize) -> Cow<'_, [u8]>;
-    /// `None` for a number that may have been a date.
-    fn kind(&self, column: usize) -> Option<Kind>;
+    fn kind(&self, column: usize) -> Kind;
     fn number(&self, column: usize) -> Result<Number>;
     /// `problem` completes "`CELL` ...".
     fn error(&self, column: usize, problem: &str) -> Error;
@@ -21,8 +20,8 @@ impl Cells for Row<'_> {
         self.cell(column).into()
     }
 
-    fn kind(&self, column: usize) -> Option<Kind> {
-        Some(Row::kind(self, column))
+    fn kind(&self, column: usize) -> Kind {
+        Row::kind(self, column)
     }
 
     fn number(&self, column: usize) -> Result<Number> {
@@ -37,26 +36,33 @@ impl Cells for Row<'_> {
 pub(crate) struct Cell {
     /// A stored number has none.
     text: Option<Box<[u8]>>,
-    kind: Option<Kind>,
-    number: Option<Number>,
+    kind: Kind,
+    /// The error completes "`CELL` ...".
+    number: std::result::Result<Number, &'static str>,
 }
+
+const NO_NUMBER: &str = "is not a number";
 
 impl Cell {
     pub(crate) fn of_row(row: &Row<'_>, column: usize) -> Self {
-        Self { text: Some(row.cell(column).into()), kind: Some(row.kind(column)), number: row.number(column).ok() }
+        let kind = row.kind(column);
+        let unclear = "has no clear reading; `skyproof skyline` on its file tells why";
+        let number = row.number(column).map_err(|_| if kind == Kind::Text { NO_NUMBER } else { unclear });
+        Self { text: Some(row.cell(column).into()), kind, number }
     }
 
-    pub(crate) fn of_text(text: &[u8]) -> Self {
-        let parsed = match text {
-            b"" => Some((f64::NAN.into(), Kind::Missing)),
-            _ => str::from_utf8(text).ok().and_then(Number::of_text),
+    /// Of a grouping column in an index, which has only its text.
+    pub(crate) fn of_key(text: &[u8]) -> Self {
+        let value = Value::of(text);
+        let number = match value.has_two_readings() {
+            true => Err("has two readings, and an index keeps only its text; give --where to `skyproof index`"),
+            false => value.evident().ok_or(NO_NUMBER),
         };
-        let kind = parsed.map_or(Kind::Text, |(_, kind)| kind);
-        Self { text: Some(text.into()), kind: Some(kind), number: parsed.map(|(number, _)| number) }
+        Self { text: Some(text.into()), kind: value.kind(), number }
     }
 
-    pub(crate) fn of_stored(value: f64) -> Self {
-        Self { text: None, kind: value.is_nan().then_some(Kind::Missing), number: Some(value.into()) }
+    pub(crate) fn of_stored(value: f64, kind: Kind) -> Self {
+        Self { text: None, kind: if value.is_nan() { Kind::Missing } else { kind }, number: Ok(value.into()) }
     }
 }
 
@@ -67,17 +73,17 @@ pub(crate) struct Copied<'a, F> {
 
 impl<'a, F: Fn(usize) -> &'a Cell> Cells for Copied<'a, F> {
     fn text(&self, column: usize) -> Cow<'_, [u8]> {
-        let Cell { text, number, .. } = (self.cell)(column);
-        let written = || NumberText(number.map_or(f64::NAN, |number| number.value)).to_string().into_bytes().into();
+        let Cell { text, kind, number } = (self.cell)(column);
+        let written = || number.map_or(String::new(), |number| kind.text(number)).into_bytes().into();
         text.as_deref().map_or_else(written, Cow::from)
     }
 
-    fn kind(&self, column: usize) -> Option<Kind> {
+    fn kind(&self, column: usize) -> Kind {
         (self.cell)(column).kind
     }
 
     fn number(&self, column: usize) -> Result<Number> {
-        (self.cell)(column).number.ok_or_else(|| self.error(column, "is not a number"))
+        (self.cell)(column).number.map_err(|problem| self.error(column, problem))
     }
 
     fn error(&self, column: usize, problem: &str) -> Error {

@@ -7,8 +7,8 @@ use skyproof_core::{Error, Result};
 
 use super::cells::Cells;
 use super::hinted;
-use crate::cell::{is_missing, shown};
-use crate::{Kind, Number, Order};
+use crate::cell::{Unit, Value, is_missing, shown};
+use crate::{Kind, Literals, Number, Order};
 
 pub(crate) struct Filter(Vec<Test>);
 
@@ -26,6 +26,8 @@ enum Test {
 enum Literal {
     Text(Box<[u8]>),
     Number(Number, Kind),
+    /// Tested for equality: as text, or by its value where [`are_values`]. The error says why it has none.
+    TextOrValue(Box<[u8]>, std::result::Result<Number, String>),
     Position(f64),
 }
 
@@ -55,10 +57,11 @@ impl Comparison {
 }
 
 /// What the names and the quoted values of a condition mean.
-pub(crate) struct Scope<'a> {
+pub(crate) struct Scope<'a, 't> {
     pub(crate) column: &'a dyn Fn(&str) -> Result<usize>,
     pub(crate) orders: &'a [(usize, Order)],
-    pub(crate) number: &'a dyn Fn(&str) -> Option<(Number, Kind)>,
+    /// Those that stand beside a column, or in arithmetic.
+    pub(crate) literals: &'a dyn Fn(Option<usize>) -> Literals<'t>,
 }
 
 impl Filter {
@@ -74,26 +77,6 @@ impl Filter {
             }
         }
         Ok(true)
-    }
-}
-
-impl Scope<'_> {
-    fn numeric(&self, text: &str) -> Option<(Number, Kind)> {
-        (self.number)(text).filter(|(number, _)| !number.value.is_nan())
-    }
-
-    /// With numbers in the place of the dates, times and numbers that stand in quotes.
-    fn arithmetic(&self, expr: &Expr) -> Expr {
-        match expr {
-            Expr::Text(text) => {
-                self.numeric(text).map_or_else(|| expr.clone(), |(number, _)| Expr::Number(number.value))
-            }
-            Expr::Unary(op, operand) => Expr::Unary(*op, self.arithmetic(operand).into()),
-            Expr::Binary(op, left, right) => {
-                Expr::Binary(*op, self.arithmetic(left).into(), self.arithmetic(right).into())
-            }
-            _ => expr.clone(),
-        }
     }
 }
 
@@ -113,7 +96,7 @@ impl Test {
             _ => {}
         }
         let mut columns = Vec::new();
-        let formula = scope.arithmetic(expr).bind(&mut |name| {
+        let formula = (scope.literals)(None).in_arithmetic(expr)?.bind(&mut |name| {
             columns.push((scope.column)(name)?);
             Ok(columns.len() - 1)
         })?;
@@ -131,7 +114,8 @@ impl Test {
             [other, Expr::Name(name)] => ((scope.column)(name)?, comparison.mirrored(), other),
             _ => return Ok(None),
         };
-        let order = scope.orders.iter().find(|(ordered, _)| *ordered == at).filter(|_| comparison.needs_order());
+        let order = scope.orders.iter().find(|(ordered, _)| *ordered == at);
+        let (is_category, order) = (order.is_some(), order.filter(|_| comparison.needs_order()));
         let literal = match (other, order) {
             (Expr::Name(_), Some(_)) => return Ok(None),
             (Expr::Name(name), _) => return Ok(Some(Self::Columns(at, comparison, (scope.column)(name)?))),
@@ -143,12 +127,17 @@ impl Test {
                 let test = Self::IsMissing(at);
                 return Ok(Some(if op == Binary::Equal { test } else { Self::Not(test.into()) }));
             }
-            (Expr::Text(text), _) => match scope.numeric(text) {
-                // So that the postal code '01234' is not 1234.
-                Some((number, kind)) if comparison.needs_order() || kind != Kind::Number || number.remainder != 0 => {
+            (Expr::Text(text), _) if is_category => Literal::Text(text.as_bytes().into()),
+            (Expr::Text(text), _) => match (scope.literals)(Some(at)).read(text) {
+                Ok(None) => Literal::Text(text.as_bytes().into()),
+                Ok(Some((number, kind)))
+                    if comparison.needs_order() || kind != Kind::Number || number.remainder != 0 =>
+                {
                     Literal::Number(number, kind)
                 }
-                _ => Literal::Text(text.as_bytes().into()),
+                Ok(Some((number, _))) => Literal::TextOrValue(text.as_bytes().into(), Ok(number)),
+                Err(unclear) if comparison.needs_order() => return Err(unclear),
+                Err(unclear) => Literal::TextOrValue(text.as_bytes().into(), Err(unclear.to_string())),
             },
             _ => match other.bind(&mut |_| Ok(0)) {
                 Ok(Formula::Constant(value)) => Literal::Number(value.into(), Kind::Number),
@@ -166,9 +155,7 @@ impl Test {
                 Some(first) if first == *settles => Some(first),
                 first => sides[1].outcome(cells)?.filter(|second| second == settles || first.is_some()),
             },
-            Self::IsMissing(column) => {
-                Some(cells.kind(*column) == Some(Kind::Missing) && *cells.text(*column) != *b"NA")
-            }
+            Self::IsMissing(column) => Some(cells.kind(*column) == Kind::Missing && *cells.text(*column) != *b"NA"),
             Self::Literal(column, comparison, literal) => {
                 comparison.holds(literal.order(cells, *column, *comparison)?)
             }
@@ -203,19 +190,42 @@ fn mismatch(cells: &impl Cells, column: usize, own: Kind, other: Kind) -> Error 
 impl Literal {
     /// How the cell stands to it.
     fn order(&self, cells: &impl Cells, column: usize, comparison: Comparison) -> Result<Option<Ordering>> {
+        let by_text =
+            |text: &[u8]| Some(cells.text(column)).filter(|own| !is_missing(own)).map(|own| own[..].cmp(text));
         match self {
             Self::Position(position) => Ok(cells.number(column)?.value.partial_cmp(position)),
             Self::Number(number, kind) => match (cells.number(column)?, cells.kind(column)) {
                 (own, _) if !own.value.is_finite() => Ok(own.partial_cmp(number)),
-                (_, Some(own)) if own != *kind => Err(mismatch(cells, column, own, *kind)),
+                (_, own) if own != *kind => Err(mismatch(cells, column, own, *kind)),
                 (own, _) => Ok(own.partial_cmp(number)),
             },
-            Self::Text(text) => match comparison.needs_order().then(|| cells.kind(column).unwrap_or(Kind::Number)) {
+            Self::Text(text) => match comparison.needs_order().then(|| cells.kind(column)) {
                 Some(own @ (Kind::Number | Kind::Date | Kind::Time)) => Err(mismatch(cells, column, own, Kind::Text)),
-                _ => Ok(Some(cells.text(column)).filter(|own| !is_missing(own)).map(|own| own[..].cmp(text))),
+                _ => Ok(by_text(text)),
             },
+            Self::TextOrValue(text, value) if are_values(&cells.text(column), text) => {
+                let own = cells.number(column)?;
+                let unclear = |problem| Error::Input(format!("--where: {problem}"));
+                Ok(own.partial_cmp(value.as_ref().map_err(unclear)?))
+            }
+            Self::TextOrValue(text, _) => Ok(by_text(text)),
         }
     }
+}
+
+/// Whether two texts may be spellings of one value: dates, or numbers with a unit. Bare digits are text, so that the postal
+/// code '01234' is not 1234, nor the version '1.10' 1.1.
+fn are_values(cell: &[u8], literal: &[u8]) -> bool {
+    cell != literal
+        && match (Value::of(cell), Value::of(literal)) {
+            (Value::Amount(cell), Value::Amount(literal)) => match (cell.unit, literal.unit) {
+                (Unit::None, Unit::None) => false,
+                (Unit::Currency(own), Unit::Currency(other)) => own == other,
+                _ => true,
+            },
+            (Value::Moment(cell), Value::Moment(_)) => cell.has_date(),
+            _ => false,
+        }
 }
 
 fn order_of(cells: &impl Cells, [left, right]: [usize; 2], comparison: Comparison) -> Result<Option<Ordering>> {
@@ -225,11 +235,11 @@ fn order_of(cells: &impl Cells, [left, right]: [usize; 2], comparison: Compariso
     };
     match [left, right].map(|column| cells.kind(column)) {
         // `NA` is missing only beside a number.
-        [Some(Kind::Text), Some(Kind::Text | Kind::Missing)] | [Some(Kind::Missing), Some(Kind::Text)] => Ok(by_text()),
-        [Some(Kind::Missing), Some(Kind::Missing)] if !comparison.needs_order() => Ok(by_text()),
-        [Some(Kind::Missing), _] | [_, Some(Kind::Missing)] => Ok(None),
-        [Some(own), Some(other)] if own != other && comparison.needs_order() => Err(mismatch(cells, left, own, other)),
-        [Some(own), Some(other)] if own != other => Ok(by_text()),
+        [Kind::Text, Kind::Text | Kind::Missing] | [Kind::Missing, Kind::Text] => Ok(by_text()),
+        [Kind::Missing, Kind::Missing] if !comparison.needs_order() => Ok(by_text()),
+        [Kind::Missing, _] | [_, Kind::Missing] => Ok(None),
+        [own, other] if own != other && comparison.needs_order() => Err(mismatch(cells, left, own, other)),
+        [own, other] if own != other => Ok(by_text()),
         _ => Ok(cells.number(left)?.partial_cmp(&cells.number(right)?)),
     }
 }

@@ -4,7 +4,7 @@ mod listed;
 mod points;
 mod target;
 
-pub use target::{Target, parse_targets};
+pub use target::{Target, parse_targets, parse_values};
 
 use skyproof_core::{Direction, Distances, Error, Missing, Objects, Relation, Result};
 
@@ -40,8 +40,10 @@ struct Attribute<'a> {
 
 impl<'a> Attribute<'a> {
     fn new(target: &'a Target, table: &Table, column: usize, listed: &Listed) -> Result<Self> {
-        let origin = table.number_of(&target.value);
-        let origin = origin.filter(|(origin, _)| !origin.value.is_nan() && !listed.has_entries(column));
+        let origin = match listed.has_entries(column) {
+            true => None,
+            false => table.literals().beside(Some(column)).read(&target.value).map_err(|error| error.at("--to"))?,
+        };
         let kind =
             origin.map(|_| table.kind(column)).transpose()?.filter(|kind| ![Kind::Missing, Kind::Text].contains(kind));
         if origin.zip(kind).is_some_and(|((_, own), kind)| own != kind) {

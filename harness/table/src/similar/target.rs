@@ -21,8 +21,9 @@ pub fn parse_targets(mut text: &str) -> Result<Vec<Target>> {
             "" => Error::Input("expected NAME=VALUE".into()),
             rest => Error::Input(format!("expected NAME=VALUE at `{}`; {QUOTING}", shown(rest.as_bytes()))),
         };
-        let (attribute, rest) = field(text)?;
-        let (value, rest) = field(rest.strip_prefix('=').filter(|_| !attribute.is_empty()).ok_or_else(malformed)?)?;
+        let (attribute, rest) = field(text, &[',', '='])?;
+        let (value, rest) =
+            field(rest.strip_prefix('=').filter(|_| !attribute.is_empty()).ok_or_else(malformed)?, &[',', '='])?;
         if !rest.is_empty() && !rest.starts_with(',') {
             return Err(malformed());
         } else if is_missing(value.as_bytes()) {
@@ -36,10 +37,24 @@ pub fn parse_targets(mut text: &str) -> Result<Vec<Target>> {
     }
 }
 
-/// A name or a value, and the text after it.
-fn field(text: &str) -> Result<(String, &str)> {
+/// The cells of a row of CSV, without the blanks around them.
+pub fn parse_values(mut text: &str) -> Result<Vec<String>> {
+    let mut values = Vec::new();
+    loop {
+        let (value, rest) = field(text, &[','])?;
+        values.push(value);
+        match rest.strip_prefix(',') {
+            Some(rest) => text = rest,
+            None if rest.is_empty() => return Ok(values),
+            None => return Err(Error::Input(format!("expected a comma at `{}`", shown(rest.as_bytes())))),
+        }
+    }
+}
+
+/// A name or a value, and the text after it. Without quotes it stops at any of `ends`.
+fn field<'a>(text: &'a str, ends: &[char]) -> Result<(String, &'a str)> {
     let Some(mut rest) = text.trim_start().strip_prefix('"') else {
-        let (field, rest) = text.split_at(text.find([',', '=']).unwrap_or(text.len()));
+        let (field, rest) = text.split_at(text.find(ends).unwrap_or(text.len()));
         return Ok((field.trim().into(), rest));
     };
     let mut field = String::new();

@@ -16,6 +16,7 @@ pub(crate) use text::{Position, Text, again};
 
 use crate::ReadOptions;
 use decode::Decoded;
+use workbook::SheetNotes;
 
 /// Enough to tell a file's form.
 const START_BYTES: u64 = 64;
@@ -42,8 +43,7 @@ pub(crate) struct Source {
     pub text: Text,
     /// It is a workbook's sheet, written as CSV with a record for each of its rows.
     pub is_sheet: bool,
-    /// The columns in which a sheet's own numbers have been written with a point.
-    pub with_points: Vec<usize>,
+    pub notes: SheetNotes,
     /// Its encoding was given or marked, so the text is meant to be UTF-8.
     pub is_unicode: bool,
 }
@@ -77,13 +77,8 @@ impl Source {
         }
         if WORKBOOKS.iter().any(|magic| start.starts_with(magic)) {
             bytes.read_to_end(&mut start).map_err(|error| unreadable(name, error))?;
-            let (sheet, with_points) = workbook::sheet_as_csv(&start, options).map_err(|error| error.at(name))?;
-            return Ok(Self {
-                text: Text::streamed(name, Box::new(sheet)),
-                is_sheet: true,
-                with_points,
-                is_unicode: true,
-            });
+            let (sheet, notes) = workbook::sheet_as_csv(&start, options).map_err(|error| error.at(name))?;
+            return Ok(Self { text: Text::streamed(name, Box::new(sheet)), is_sheet: true, notes, is_unicode: true });
         }
 
         let marked = Encoding::for_bom(&start);
@@ -101,7 +96,7 @@ impl Source {
             (None, Some(file)) => Text::in_file(name, file, skipped as u64),
             (None, None) => Text::streamed(name, Box::new(bytes)),
         };
-        Ok(Self { text, is_sheet: false, with_points: Vec::new(), is_unicode: encoding.is_some() })
+        Ok(Self { text, is_sheet: false, notes: SheetNotes::default(), is_unicode: encoding.is_some() })
     }
 }
 

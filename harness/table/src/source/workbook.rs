@@ -1,11 +1,11 @@
 //! A workbook's sheet as CSV.
 
 use std::collections::BTreeSet;
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::io::{self, BufRead, Cursor, Read};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use calamine::{Data, ExcelDateTime, Reader, Sheet, SheetType, SheetVisible, Sheets};
+use calamine::{Data, Dimensions, ExcelDateTime, Reader, Sheet, SheetType, SheetVisible, Sheets};
 use jiff::SignedDuration;
 use skyproof_core::{Error, Result};
 
@@ -16,21 +16,47 @@ use crate::{Kind, Number, NumberText, ReadOptions, find_name, write_cells};
 const MOST_ROWS: usize = 1 << 20;
 const MOST_COLUMNS: usize = 1 << 14;
 
+/// What a sheet says beside its text.
+#[derive(Default)]
+pub(crate) struct SheetNotes {
+    /// The columns in which its own numbers have been written with a point.
+    pub with_points: Vec<usize>,
+    pub merged: Vec<Merged>,
+}
+
+/// Cells that are merged over several rows.
+pub(crate) struct Merged {
+    pub first_line: u64,
+    pub last_line: u64,
+    columns: [u32; 2],
+}
+
+impl Display for Merged {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fn letters(column: u32) -> String {
+            (column / 26).checked_sub(1).map_or(String::new(), letters)
+                + &char::from(b'A' + (column % 26) as u8).to_string()
+        }
+        let [left, right] = self.columns.map(letters);
+        write!(out, "{left}{}:{right}{}", self.first_line, self.last_line)
+    }
+}
+
 /// A record for each row from the first, so that messages give the row's number. Columns on the left that are empty
-/// throughout are left out. With the text come the columns that have numbers with a fraction.
-pub(super) fn sheet_as_csv(bytes: &[u8], options: &ReadOptions) -> Result<(impl Read + Send + use<>, Vec<usize>)> {
+/// throughout are left out.
+pub(super) fn sheet_as_csv(bytes: &[u8], options: &ReadOptions) -> Result<(impl Read + Send + use<>, SheetNotes)> {
     // The library trusts some of the lengths and indexes in a file.
     let read = catch_unwind(AssertUnwindSafe(|| read_sheet(bytes, options)));
-    let grid = read.unwrap_or_else(|_| Err(damaged("its parts do not fit together")))?;
-    let with_fractions = grid.with_fractions.iter().map(|column| column - grid.left).collect();
-    Ok((grid, with_fractions))
+    let (grid, merged) = read.unwrap_or_else(|_| Err(damaged("its parts do not fit together")))?;
+    let with_points = grid.with_fractions.iter().map(|column| column - grid.left).collect();
+    Ok((grid, SheetNotes { with_points, merged }))
 }
 
 fn damaged(cause: impl Display) -> Error {
     Error::Input(format!("the workbook is damaged: {cause}"))
 }
 
-fn read_sheet(bytes: &[u8], options: &ReadOptions) -> Result<Grid> {
+fn read_sheet(bytes: &[u8], options: &ReadOptions) -> Result<(Grid, Vec<Merged>)> {
     let mut workbook = calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(|_| {
         Error::Input("it is a zip archive, or a workbook that is damaged or has a password; save it as CSV".into())
     })?;
@@ -51,7 +77,16 @@ fn read_sheet(bytes: &[u8], options: &ReadOptions) -> Result<Grid> {
     if grid.rows.is_empty() {
         return Err(Error::Input(format!("the sheet `{}` is empty; choose another with --sheet", name.escape_debug())));
     }
-    Ok(grid)
+    let merged = match &mut workbook {
+        Sheets::Xlsx(workbook) => workbook.merge_cells_by_sheet_name(&name).map_err(damaged)?,
+        Sheets::Xlsb(workbook) => workbook.merge_cells_by_sheet_name(&name).map_err(damaged)?,
+        Sheets::Xls(workbook) => workbook.merge_cells_by_sheet_name(&name).map_err(damaged)?,
+        Sheets::Ods(_) => Vec::new(),
+    };
+    let over_rows = merged.into_iter().filter(|cells| cells.start.0 < cells.end.0).map(|Dimensions { start, end }| {
+        Merged { first_line: u64::from(start.0) + 1, last_line: u64::from(end.0) + 1, columns: [start.1, end.1] }
+    });
+    Ok((grid, over_rows.collect()))
 }
 
 fn choose(sheets: &[Sheet], wanted: Option<&str>) -> Result<String> {

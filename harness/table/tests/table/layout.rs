@@ -46,6 +46,9 @@ fn titles_are_skipped_with_a_warning() {
     }
     assert_eq!(read("People,,\nland,2019,2020\na,1,2\n", "").unwrap().0, "land|2019|2020/a|1|2");
     assert_error(read("a,b,c\np,1,2\nq,3,4\n\na,b\nr,5\n", ""), "line 5: the header has 3 cells");
+    for second in ["id,p,q\nc,5,1\nd,6,1\n", "id,p,q,r,s\nc,5,1,1,1\n"] {
+        assert_error(read(format!("id,p\na,1\nb,2\n\n{second}"), ""), "give --header-line 5 or --last-line 4");
+    }
     assert_eq!(read("Prices\n\nx\n1\n", "").unwrap().0, "x/1");
 }
 

@@ -77,6 +77,21 @@ fn a_mark_that_may_be_either_is_settled_or_refused() {
 }
 
 #[test]
+fn a_point_that_may_separate_thousands_is_silent_only_in_plain_csv() {
+    for (cells, separator) in [("1.500|900", '\t'), ("1.500|900", '|'), ("1.500 kr|900 kr", ',')] {
+        for text in [column(cells, separator), column(&[cells; 30_000].join("|"), separator)] {
+            let (numbers, warnings) = read(&text, "").unwrap();
+            assert!(numbers[0] == 1.5.into() && warnings[0].contains("see --decimal"), "{cells}: {warnings:?}");
+        }
+    }
+    for separator in ['\t', ','] {
+        assert_error(read(&column("1.500 €|900 €", separator), ""), "give --decimal");
+        assert_eq!(values(&column("1.500 €|900 €", separator), "decimal=comma"), [1500.0, 900.0]);
+        assert_eq!(read(&column("1.500 €|1.5 €", separator), "").unwrap(), (vec![1.5.into(); 2], vec![]));
+    }
+}
+
+#[test]
 fn evidence_counts_however_late_it_comes() {
     let late = |early: &str, last: &str, separator| column(&(format!("{early}|").repeat(200_000) + last), separator);
     assert_eq!(values(&late("1.234", "1,5", ';'), "")[..2], [1234.0; 2]);
@@ -174,6 +189,11 @@ fn times_are_exact_to_the_nanosecond() {
 fn more_words_can_be_missing() {
     assert_error(read(&column("1|#N/A", ','), ""), "name it with --missing");
     assert_eq!(texts(Kind::Number, "1.5|#N/A|-999|2|-999", "missing=#N/A,-999"), "1.5|||2|");
+    assert_eq!(texts(Kind::Number, "-999.0|1.5|-999.000|-9.99e2|-999.5", "missing=-999"), "|1.5|||-999.5");
+    assert_eq!(texts(Kind::Number, "-999,0|1,5|-999.000|-999", "missing=-999.0"), "|1.5|-999000|");
+    assert_eq!(texts(Kind::Number, "100%", "missing=1"), "1");
+    let mut table = table_with("x\n-999.000\n1.5\n", "missing=-999").unwrap();
+    assert_eq!(table.next_row().unwrap().unwrap().kind(0), Kind::Missing);
 }
 
 /// Cubes and indexes hold these texts, so they must stay readable.

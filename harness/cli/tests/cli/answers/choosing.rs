@@ -176,3 +176,17 @@ fn a_command_that_stores_says_where_the_flags_belong() {
     run(&sandbox, r#"cube build t.csv --of "price min" --out c --plot p.svg"#, 2).says("`skyproof cube query`");
     run(&sandbox, "cube add c t.csv --where price>1", 2).says("give --where to `cube query`");
 }
+
+#[test]
+fn a_group_is_named_by_a_row_of_csv() {
+    let sandbox = crate::skyproof();
+    sandbox.write("t.csv", "g,h,x\n\"x,y\",z,1\nx,\"y,z\",2\n");
+    let why = |by: &str, group: &str, status| {
+        let line = ["aggregate", "t.csv", "--by", by, "--of", "sum(x) as s min", "--why", group];
+        crate::support::Ended::of(&mut sandbox.command(line), status)
+    };
+    assert_eq!(why("g,h", r#""x,y", z"#, 0).stdout, "g,h,s\n");
+    assert_eq!(why("g,h", r#"x, "y,z""#, 0).stdout, "g,h,s\n\"x,y\",z,1\n");
+    assert_eq!(why("h", "y,z", 0).stdout, "h,s\nz,1\n");
+    why("g,h", "x,y,z", 2).says("unknown group");
+}

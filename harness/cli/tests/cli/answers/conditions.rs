@@ -105,3 +105,64 @@ fn categories_compare_in_their_order_in_every_command() {
     run(&sandbox, "index t.csv --by city --measures price --out t.index", 0);
     run(&sandbox, r#"aggregate t.index --of "max(price) max order(60, 80)""#, 2).says("`order` needs the table");
 }
+
+#[test]
+fn a_quoted_value_is_read_as_its_column_is() {
+    let sandbox = hotels();
+    let rows = "a;1;1.200,5;20.0%;$20.00;03/04/2024;1.10\nb;1;900,5;5%;$5.00;13/04/2024;1.1";
+    sandbox.write("t.csv", format!("name;rating;p;share;fee;day;version\n{rows}\n"));
+    for (condition, expected) in [
+        ("p > '1.000'", "a"),
+        ("share != '20%'", "b"),
+        ("fee != '$20'", "b"),
+        ("fee = '20'", "a"),
+        ("fee = '€20'", ""),
+        ("day != '3/4/2024'", "b"),
+        ("day > 3/4/2024", "b"),
+        ("day = 2024-4-3", "a"),
+        ("version = '1.1'", "b"),
+        ("name != '3/4/2024' and name != '1,000'", "ab"),
+    ] {
+        assert_passes(&sandbox, condition, expected);
+    }
+    filtered(&sandbox, "p * 2 > '1.000'", 2).says("`1.000` has two readings; write 1 or 1000");
+    assert_eq!(names(&sandbox, "similar t.csv --to p=1.200"), "a");
+    run(&sandbox, "similar t.csv --to rating=1.125", 2).says("write 1.1250 or 1125");
+    run(&sandbox, r#"cube build t.csv --of "p min" --out t.cube"#, 0);
+    run(&sandbox, r#"cube query t.cube --of "p min" --where "p > '1.000'""#, 2).says("two readings");
+    run(&sandbox, r#"cube query t.cube --of "p min" --where "day != '3/4/2024'""#, 2).says("two readings");
+
+    run(&sandbox, "index t.csv --by version,day --measures p --out t.index", 0);
+    let line = r#"aggregate t.index --of "min(p) min" --where"#;
+    run(&sandbox, &format!("{line} day>2024-01-01"), 2).says("give --where to `skyproof index`");
+    sandbox.write("t.csv", "size;day\n1.200;2024-01-01\n");
+    run(&sandbox, "index t.csv --by size --measures day --decimal comma --out t.index", 0);
+    let line = r#"aggregate t.index --of "min(day) min" --where"#;
+    run(&sandbox, &format!("{line} size>1000"), 2).says("give --where to `skyproof index`");
+    run(&sandbox, &format!("{line} day>=2024"), 2).says("is a date, but --where compares it with a number");
+}
+
+#[test]
+fn terms_take_dates_in_every_command() {
+    let sandbox = hotels();
+    sandbox.write("r.csv", "city\nOslo\n");
+    run(&sandbox, r#"cube build t.csv --of "price min" --out t.cube"#, 0);
+    run(&sandbox, "index t.csv --by name --measures opened --out t.index", 0);
+    for date in ["2020-02-01", "'2020-02-01'", "2020/2/1"] {
+        let gap = format!("abs(opened - {date})");
+        assert_eq!(names(&sandbox, &format!(r#"skyline t.csv --of "{gap} min""#)), "a");
+        let cube = run(&sandbox, &format!(r#"cube query t.cube --of "{gap} min""#), 0);
+        assert_eq!(cube.stdout, format!("row,{gap}\n1,1\n"));
+        for (command, of) in [
+            ("join t.csv r.csv --on city", gap.clone()),
+            ("aggregate t.csv --by name", format!("min({gap})")),
+            ("aggregate t.index", format!("min({gap})")),
+        ] {
+            let stdout = run(&sandbox, &format!(r#"{command} --of "{of} as gap min""#), 0).stdout;
+            assert!(stdout.contains("gap\na,") && stdout.ends_with(",1\n"), "{command}: {stdout}");
+        }
+    }
+    let line = r#"aggregate t.csv --by name --of "min(abs(opened - 2020-02-01)) as gap min" --utc-offset +12"#;
+    assert_eq!(run(&sandbox, line, 0).stdout, "name,gap\na,1\n");
+    run(&sandbox, r#"skyline t.csv --of "abs(opened - 1/2/2020) min""#, 2).says("two readings");
+}

@@ -84,7 +84,8 @@ fn no_input_is_overwritten_and_a_failure_leaves_the_old_output() {
     for (flags, message) in [
         ("--output ./t.csv", "--output would overwrite the input"),
         ("--plot link.svg", "--plot would overwrite the input"),
-        ("--output a.svg --plot ./a.svg", "--output writes it too"),
+        ("--stats a.svg --plot ./a.svg", "--stats writes it too"),
+        ("--stats a.json --output ./a.json", "--stats writes it too"),
         ("--output none/a.csv", "--output: cannot write none/a.csv"),
         ("--output .", "it is a folder"),
         ("--plot a.jpg", "must end in .svg or .png"),
@@ -150,4 +151,16 @@ fn on_a_terminal(mut command: std::process::Command) -> String {
         shown.extend(byte);
     }
     String::from_utf8(shown).unwrap()
+}
+
+#[test]
+fn a_file_that_would_not_be_what_it_seems_is_refused_or_warned_of() {
+    let sandbox = hotels();
+    for name in ["out.xlsx", "out.csv.GZ"] {
+        run(&sandbox, &format!(r#"skyline t.csv --of "price min" -o {name}"#), 2).says("end it in .csv or .json");
+        assert!(!sandbox.path(name).exists());
+    }
+    sandbox.write("t.csv", "東京,Köln\n1,2\n");
+    run(&sandbox, r#"skyline t.csv --of "東京 min" --plot p.png"#, 0).says("lacks `京東`").says(".svg");
+    assert_eq!(run(&sandbox, r#"skyline t.csv --of "Köln min" --plot p.png"#, 0).stderr, "");
 }

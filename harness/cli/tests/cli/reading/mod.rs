@@ -244,3 +244,40 @@ fn numbered_columns_need_no_quotes_on_their_own() {
     run("index|t|--by|1|--measures|2, 3|--out|i");
     run("cube|build|t|--by|1|--of|2 min|--out|c");
 }
+
+#[test]
+fn a_sheet_is_not_misread_in_silence() {
+    let sandbox = skyproof();
+    let table = rows("g|x|p|q\na|1.5|1.500 €|1.500\n|2|900 €|900\nb|3|1 €|1");
+    sandbox.write("book", workbook::with_merged(&[("Data", &table)], &["B3:B4", "D5:E5"]));
+    let run = |of, status| Ended::of(&mut sandbox.command(["skyline", "book", "--of", of]), status);
+    run("x min, g diff", 0).says("merged over rows, in B3:B4. ");
+    run("p min", 2).says("two readings");
+    run("q min", 0).says("may separate thousands; see --decimal");
+}
+
+#[test]
+fn a_cube_refuses_across_files_what_one_file_may_not_mix() {
+    let sandbox = skyproof();
+    for (first, more, flag) in [
+        ("5\n$7", "€3", "--mixed-units"),
+        ("$7", "5\n€3", "--mixed-units"),
+        ("2024-01-01 10:00", "2024-01-01T09:00Z", "--utc-offset=UTC"),
+        ("10:00+01:00", "09:00", "--utc-offset=UTC"),
+    ] {
+        sandbox.write("first", format!("x\n{first}\n"));
+        sandbox.write("more", format!("x\n{more}\n"));
+        Ended::of(&mut sandbox.command(["cube", "build", "first", "--of", "x min", "--out", "c"]), 0);
+        sandbox.run("cube add c more", 2).says(flag.trim_end_matches("=UTC"));
+        sandbox.run(&format!("cube add c more {flag}"), 0);
+    }
+}
+
+#[test]
+fn text_can_be_counted() {
+    let sandbox = skyproof();
+    sandbox.write("t", "g,name\na,x\na,\na,NULL\nb,y\nb,NA\n");
+    let run = |of, status| Ended::of(&mut sandbox.command(["aggregate", "t", "--by", "g", "--of", of]), status);
+    assert_eq!(run("count(name) as n max, count(*) as rows max", 0).stdout, "g,n,rows\na,1,3\nb,2,2\n");
+    run("count(name) max, max(name) max", 2).says("`x` is not a number");
+}

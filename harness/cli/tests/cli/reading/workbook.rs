@@ -12,6 +12,11 @@ const EPOCH: f64 = 25_569.0;
 
 /// Numbers and dates are stored as such, and each table starts at B2.
 pub(super) fn workbook(sheets: &[(&str, &[Vec<String>])]) -> Vec<u8> {
+    with_merged(sheets, &[])
+}
+
+pub(super) fn with_merged(sheets: &[(&str, &[Vec<String>])], ranges: &[&str]) -> Vec<u8> {
+    let merged = String::from_iter(ranges.iter().map(|range| format!(r#"<mergeCell ref="{range}"/>"#)));
     let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
     let mut add = |name: &str, xml: &str| {
         zip.start_file(name, SimpleFileOptions::default()).unwrap();
@@ -25,7 +30,10 @@ pub(super) fn workbook(sheets: &[(&str, &[Vec<String>])]) -> Vec<u8> {
         names += &format!(r#"<sheet name="{name}" sheetId="{id}" r:id="r{id}"/>"#);
         links += &link(id, "worksheet", &format!("worksheets/sheet{id}.xml"));
         let rows = String::from_iter((2..).zip(*rows).map(|(number, cells)| row(number, cells)));
-        add(&format!("xl/worksheets/sheet{id}.xml"), &format!("<worksheet><sheetData>{rows}</sheetData></worksheet>"));
+        add(
+            &format!("xl/worksheets/sheet{id}.xml"),
+            &format!("<worksheet><sheetData>{rows}</sheetData><mergeCells>{merged}</mergeCells></worksheet>"),
+        );
     }
     add("_rels/.rels", &format!("<Relationships>{}</Relationships>", link(1, "officeDocument", "xl/workbook.xml")));
     add("xl/workbook.xml", &format!(r#"<workbook xmlns:r="{RELATIONSHIPS}"><sheets>{names}</sheets></workbook>"#));

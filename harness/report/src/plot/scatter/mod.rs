@@ -83,8 +83,10 @@ impl Scatter {
     /// Further ones are left out, with a note.
     const MOST_DIMENSIONS: usize = 10;
 
-    pub fn png(&self) -> Result<Vec<u8>> {
-        canvas::png(&self.svg()?)
+    /// With the characters that it shows as boxes.
+    pub fn png(&self) -> Result<(Vec<u8>, String)> {
+        let svg = self.svg()?;
+        Ok((canvas::png(&svg)?, canvas::lacking_characters(&svg)?))
     }
 
     pub fn svg(&self) -> Result<String> {
