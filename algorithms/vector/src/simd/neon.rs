@@ -1,4 +1,4 @@
-//! The operations in NEON. Its speed has not been measured.
+//! The operations in NEON. They have been checked in an emulator, and never timed.
 #![allow(unsafe_code)]
 
 use std::arch::aarch64::*;

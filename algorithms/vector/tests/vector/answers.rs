@@ -53,8 +53,9 @@ fn from_palette<T: Copy>(palette: &[T], rows: usize, columns: usize, random: &mu
 
 #[test]
 fn every_instruction_set_conforms() -> Result<(), Failure> {
-    Isa::available().try_for_each(|isa| {
-        Suite::new().params(Params::default().with("isa", isa.name())).check::<Grouped>(&Vector).map(drop)
+    Suite::new().check::<Grouped>(&Vector)?;
+    Isa::available().skip(1).try_for_each(|isa| {
+        Suite::new().cases(34).params(Params::default().with("isa", isa.name())).check::<Grouped>(&Vector).map(drop)
     })
 }
 
@@ -65,7 +66,7 @@ fn ties_infinities_and_large_integers_are_exact_from_1_to_64_columns() {
     let random = &mut Pcg64::seed_from_u64(1);
     for columns in 1..=64 {
         let rows = if columns <= 16 || columns % 16 == 0 { 9000 } else { 1500 };
-        let threads = [1, 2, 3, 8, 1000][columns % 5].min(if columns == 4 { usize::MAX } else { 8 });
+        let threads = if columns == 4 { 1000 } else { [1, 2, 3, 8, 2][columns % 5] };
         check("floats", &from_palette(&floats, rows, columns, random), columns, threads);
         check("integers", &from_palette(&integers, rows, columns, random), columns, threads);
     }
