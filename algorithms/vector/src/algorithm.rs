@@ -23,7 +23,7 @@ impl Algorithm<Grouped> for Vector {
 
 /// The most memory that a skyline takes, beside a copy of its values where it needs one.
 fn working_bytes(rows: u64, columns: usize) -> u64 {
-    const BITMAPS: u64 = 2 << 20;
+    const BITMAPS: u64 = 3 << 20;
     // Codes, lists of rows and a table of copies; or, where codes fail, BSkyTree's nodes on a table of ranks.
     BITMAPS + rows * (128 + 25 * columns as u64)
 }

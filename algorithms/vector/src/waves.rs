@@ -35,18 +35,14 @@ pub(crate) fn skyline<T: Value>(job: Job<'_, impl Simd, T>, mut entries: Vec<Ent
 
 /// Whether it got through all cells, and not just to `most_tests`.
 fn run<const C: usize, T: Value>(job: Job<'_, impl Simd, T>, mut cells: &mut [Cell<'_>], most_tests: usize) -> bool {
-    let mut tests = 0;
-    let (mut wave, mut wave_rows) = (Wave::<C> { bitmaps: Vec::new(), used: 0, entries: Vec::new() }, BITMAP_ROWS);
+    let [mut won, mut coming] = [(); 2].map(|()| Wave::<C> { bitmaps: Vec::new(), used: 0, entries: Vec::new() });
+    let (mut tests, mut wave_rows) = (0, BITMAP_ROWS);
     while !cells.is_empty() && tests <= most_tests {
         let (next, later) = cells.split_at_mut(wave_length(cells, wave_rows));
-        wave.take(job, next);
-        tests += wave.filter(job, next);
-        let winners: usize = next.iter().map(|cell| cell.entries.len()).sum();
-        if winners.div_ceil(BITMAP_ROWS) < wave.used && !later.is_empty() {
-            wave.take(job, next);
-        }
-        tests += wave.filter(job, later);
-        (cells, wave_rows) = (later, MOST_WAVE_ROWS.min(2 * wave_rows));
+        // Settling a wave has steps for one thread only, so the others go on with the later cells meanwhile.
+        let (far, near) = job.crew.join(|| won.filter(job, later), || won.filter(job, next) + coming.settle(job, next));
+        std::mem::swap(&mut won, &mut coming);
+        (cells, tests, wave_rows) = (later, tests + far + near, MOST_WAVE_ROWS.min(2 * wave_rows));
     }
     cells.is_empty()
 }
@@ -77,6 +73,17 @@ struct Wave<const C: usize> {
 }
 
 impl<const C: usize> Wave<C> {
+    /// Leaves only winners in `cells`, and holds them. Returns how often it compared values.
+    fn settle<T: Value>(&mut self, job: Job<'_, impl Simd, T>, cells: &mut [Cell<'_>]) -> usize {
+        self.take(job, cells);
+        let tests = self.filter(job, cells);
+        let winners: usize = cells.iter().map(|cell| cell.entries.len()).sum();
+        if winners.div_ceil(BITMAP_ROWS) < self.used {
+            self.take(job, cells);
+        }
+        tests
+    }
+
     fn take<T: Value>(&mut self, job: Job<'_, impl Simd, T>, cells: &[Cell<'_>]) {
         self.entries.clear();
         cells.iter().for_each(|cell| self.entries.extend_from_slice(cell.entries));

@@ -247,6 +247,7 @@ mod tests {
                 rows: model.rows,
                 dims: layout.dims,
                 key_columns: layout.cardinalities.len(),
+                table_columns: layout.cardinalities.len() + layout.dims,
                 classes: GroupClass::all(&sizes, model.growth, [trial; 3]),
                 memory: (case % 5 > 0).then(|| model.budget.all.saturating_mul(PAGE_SIZE) as u64),
                 threads: 1,

@@ -1,5 +1,6 @@
 //! The README's commands run, and no page of the manual links to a file that is not there.
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
@@ -25,7 +26,7 @@ fn affordable(line: &str) -> Option<String> {
 #[test]
 fn its_commands_run() {
     if Command::new("python3").arg("--version").output().is_err() {
-        return eprintln!("skipped: the README's plug-in needs python3");
+        return drop(writeln!(std::io::stderr(), "skipped: the README's plug-in needs python3"));
     }
     let sandbox = skyproof();
     for folder in ["examples/hotels", "plugins/python"] {

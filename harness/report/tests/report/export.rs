@@ -57,7 +57,8 @@ fn read(out: &OutDir, name: &str) -> String {
 /// What a program prints in the folder of the export, if it is installed.
 fn tool(out: &OutDir, words: &[&str]) -> Option<String> {
     let Ok(ended) = Command::new(words[0]).args(&words[1..]).current_dir(out.export_dir()).output() else {
-        writeln!(std::io::stderr(), "skipped a check that needs {}", words[0]).unwrap();
+        // Not by `eprintln!`, which a passing test would swallow.
+        let _ = writeln!(std::io::stderr(), "skipped a check that needs {}", words[0]);
         return None;
     };
     let printed = String::from_utf8_lossy(&ended.stdout).into_owned();

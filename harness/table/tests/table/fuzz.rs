@@ -63,7 +63,10 @@ fn loaded(table: Result<Table>, of: &str, threads: usize, memory: Option<u64>) -
         write!(all, "\n{source} {typed} {:?} {:?}", held.values_of(*row as usize), held.keys_of(*row as usize))
             .unwrap();
     }
-    input.rows.visit(rows, |row| Ok(write!(all, " {}", row.line()).unwrap()))?;
+    input.rows.visit(rows, |row| {
+        write!(all, " {}", row.line()).unwrap();
+        Ok(())
+    })?;
     Ok(all)
 }
 

@@ -13,8 +13,10 @@ pub(super) struct Form {
     pub(super) name: &'static str,
     pub(super) flags: &'static str,
     pub(super) is_piped: bool,
-    save: Box<dyn Fn(&[Vec<String>]) -> Vec<u8>>,
+    save: Box<Save>,
 }
+
+type Save = dyn Fn(&[Vec<String>]) -> Vec<u8>;
 
 impl Form {
     pub(super) fn save(&self, rows: &[Vec<String>]) -> Vec<u8> {
