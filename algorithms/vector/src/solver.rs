@@ -27,7 +27,7 @@ pub struct Solver {
 
 #[derive(Default)]
 pub(crate) struct Work {
-    /// Comparisons of two rows by their values, each lane of a vector counting as one. Sorting is not counted.
+    /// Comparisons of two rows by their values, though one instruction makes up to eight. Sorting is not counted.
     tests: AtomicU64,
     /// Tests of a row against a bitmap.
     probes: AtomicU64,

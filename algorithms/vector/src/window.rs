@@ -20,12 +20,12 @@ pub(crate) enum Outcome {
 
 pub(crate) fn filter<T: Value>(job: Job<'_, impl Simd, T>, mut rows: Vec<u32>) -> Outcome {
     let Points { values, columns } = job.points;
-    let mut window = Window { blocks: Vec::new(), taken: Vec::new(), rows: Vec::new(), tests: 0 };
+    let mut window = Window { blocks: Vec::new(), taken: Vec::new(), rows: Vec::new(), cost: 0, tests: 0 };
     let done = job.simd.enable(
         #[inline(always)]
         || with_known_columns!(columns => window.offer_all(job.simd, Points { values, columns }, &rows), 2 3 4),
     );
-    job.work.add(window.tests * LANES, 0);
+    job.work.add(window.tests, 0);
     let finished = done == rows.len();
     let held = window.taken.iter().zip(&window.rows);
     let mut held = Vec::from_iter(held.flat_map(|(&taken, rows)| ones(taken.into()).map(|lane| rows[lane])));
@@ -44,6 +44,8 @@ struct Window<T> {
     /// For each block, the lanes that hold a row.
     taken: Vec<u8>,
     rows: Vec<[u32; LANES]>,
+    /// In tests of a block.
+    cost: usize,
     tests: usize,
 }
 
@@ -52,7 +54,7 @@ impl<T: Value> Window<T> {
     #[inline(always)]
     fn offer_all(&mut self, simd: impl Simd, points: Points<'_, T>, rows: &[u32]) -> usize {
         for (done, &row) in rows.iter().enumerate() {
-            if self.tests > START_COST + ROW_COST * done {
+            if self.cost > START_COST + ROW_COST * done {
                 return done;
             }
             if !self.dominates(simd, points.row(row)) {
@@ -65,7 +67,7 @@ impl<T: Value> Window<T> {
     #[inline(always)]
     fn dominates(&mut self, simd: impl Simd, point: &[T]) -> bool {
         for (block, &taken) in self.blocks.chunks_exact(point.len()).zip(&self.taken) {
-            self.tests += 1;
+            (self.cost, self.tests) = (self.cost + 1, self.tests + taken.count_ones() as usize);
             let no_worse = simd.at_most(block, point) & taken;
             if no_worse != 0 && no_worse & !simd.at_least(block, point) != 0 {
                 return true;
@@ -78,12 +80,13 @@ impl<T: Value> Window<T> {
     #[inline(always)]
     fn admit(&mut self, simd: impl Simd, row: u32, point: &[T]) {
         for (block, taken) in self.blocks.chunks_exact(point.len()).zip(&mut self.taken) {
+            self.tests += taken.count_ones() as usize;
             let no_better = simd.at_least(block, point) & *taken;
             if no_better != 0 {
                 *taken &= !no_better | simd.at_most(block, point);
             }
         }
-        self.tests += self.taken.len();
+        self.cost += self.taken.len();
         let at = self.taken.iter().position(|&taken| taken != u8::MAX).unwrap_or_else(|| {
             self.blocks.extend(point.iter().map(|&value| Lanes([value; LANES])));
             self.taken.push(0);

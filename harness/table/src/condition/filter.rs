@@ -107,7 +107,7 @@ impl Test {
     fn of_cell(op: Binary, sides: [&Expr; 2], scope: &Scope) -> Result<Option<Self>> {
         let Some(comparison) = Comparison::of(op) else { return Ok(None) };
         let (at, comparison, other) = match sides {
-            [left, _] if matches!(left, Expr::Binary(op, ..) if Comparison::of(*op).is_some()) => {
+            [Expr::Binary(op, ..), _] if Comparison::of(*op).is_some() => {
                 return Err(Error::Input("comparisons do not chain, so write `a < x and x < b`".into()));
             }
             [Expr::Name(name), other] => ((scope.column)(name)?, comparison, other),
