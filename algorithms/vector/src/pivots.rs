@@ -18,6 +18,8 @@ const FINALISTS: usize = 192;
 const MOST_BLOCKS: usize = 8;
 /// A block of pivots pays if it drops one in so many of the rows that reach it.
 const PAYING_SHARE: usize = 12;
+/// Threads share so many tasks at least, of so many rows at most.
+const TASKS: usize = 8;
 const ROWS_PER_TASK: usize = 1 << 15;
 
 type Dropped = [u64; TRIAL_ROWS / 64];
@@ -72,11 +74,12 @@ impl<T: Value> Pivots<T> {
         if self.blocks.is_empty() {
             return Vec::from_iter(0..len as u32);
         }
-        let tasks = job.points.values.chunks(ROWS_PER_TASK * columns).enumerate();
+        let task_rows = len.div_ceil(TASKS).next_multiple_of(64 * LANES).min(ROWS_PER_TASK);
+        let tasks = job.points.values.chunks(task_rows * columns).enumerate();
         let parts = job.crew.map(tasks, |(task, values)| {
             job.simd.enable(
                 #[inline(always)]
-                || with_known_columns!(columns => self.filter(job, Points { values, columns }, task * ROWS_PER_TASK)),
+                || with_known_columns!(columns => self.filter(job, Points { values, columns }, task * task_rows)),
             )
         });
         parts.concat()
@@ -185,7 +188,7 @@ fn finalists<T: Value>(job: Job<'_, impl Simd, T>, candidates: Points<'_, T>) ->
     let trial = points.gather(sample_runs(points.len(), TRIAL_ROWS, 1).map(|run| run.start as u32));
     let trial = by_column(&trial, columns);
     let rows = Vec::from_iter(0..candidates.len() as u32);
-    let parts = job.crew.map(rows.chunks(1024), |rows| {
+    let parts = job.crew.map(rows.chunks(rows.len().div_ceil(TASKS).clamp(1, 1024)), |rows| {
         job.simd.enable(
             #[inline(always)]
             || {

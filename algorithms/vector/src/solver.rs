@@ -120,13 +120,14 @@ impl<S: Simd, T: Value> Job<'_, S, T> {
 
     /// The stages for a large skyline.
     fn finish(self, rows: &[u32]) -> Vec<u32> {
+        let job = Self { crew: if rows.len() < MANY_ROWS { Crew::ALONE } else { self.crew }, ..self };
         let mut won = vec![0u64; self.points.len().div_ceil(64)];
         let win = |row: u32| won[row as usize / 64] |= 1 << (row % 64);
         if self.points.columns <= 2 {
             self.work.add(rows.len(), 0);
-            sweep::skyline(self.crew, self.points, rows).for_each(win);
+            sweep::skyline(job.crew, self.points, rows).for_each(win);
         } else {
-            waves::skyline(self, codes::encode(self, rows), win);
+            waves::skyline(job, codes::encode(job, rows), win);
         }
         let mut winners = Vec::with_capacity(won.iter().map(|word| word.count_ones() as usize).sum());
         for (first, word) in (0..).zip(won) {

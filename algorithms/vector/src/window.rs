@@ -8,8 +8,8 @@ use crate::simd::{LANES, Lanes, Simd};
 use crate::solver::Job;
 
 /// The cost of the later stages, in tests of a block: for starting them, and for each row.
-const START_COST: usize = 4096;
-const ROW_COST: usize = 12;
+const START_COST: usize = 2048;
+const ROW_COST: usize = 8;
 
 /// Rows in ascending order.
 pub(crate) enum Outcome {
