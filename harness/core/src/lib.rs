@@ -39,5 +39,19 @@ pub use problems::{
 };
 pub use relation::{Batch, Relation, RelationBuilder, RowSource};
 pub use sink::Sink;
-/// Paged files, sorting and queues whose accesses the meter counts.
-pub use skyproof_storage as storage;
+
+/// Paged files and sorting, whose accesses the meter counts. They start from [`Env::disk`].
+pub mod storage {
+    #[doc(inline)]
+    pub use skyproof_storage::{
+        BufferPool, Disk, Error, ExternalSort, Order, PAGE_SIZE, PageBuf, PageScan, PageWriter, PagedFile, Result,
+        Sorted,
+    };
+
+    // For skyproof's own crates.
+    #[doc(hidden)]
+    pub use skyproof_storage::{
+        IoMode, RecordFile, RecordReader, RecordWriter, Replacement, Run, SpillQueue, file_system, record_page_size,
+        replace_file, seeks_in_turn,
+    };
+}

@@ -70,6 +70,7 @@ impl PagedFile {
     ///
     /// # Panics
     /// If `page_size` is not a positive multiple of [`PAGE_SIZE`].
+    #[doc(hidden)]
     pub fn over(file: File, label: &Path, page_size: usize) -> Result<Self> {
         assert!(page_size > 0 && page_size.is_multiple_of(PAGE_SIZE), "page size {page_size} is not aligned");
         let pages = file.metadata().map_err(Error::on("examine", label))?.len() / page_size as u64;
@@ -121,20 +122,24 @@ struct Shared {
 
 impl Disk {
     /// Temporary files go into `dir`. See [`IoMode::achieved_in`] for a `mode` that works there.
+    #[doc(hidden)]
     pub fn new(dir: &Path, mode: IoMode, read_ahead: bool) -> Self {
         let (counters, prefetcher) = Default::default();
         Self(Arc::new(Shared { dir: dir.into(), mode, read_ahead, counters, prefetcher }))
     }
 
     /// The same settings, with counters of its own.
+    #[doc(hidden)]
     pub fn fresh(&self) -> Self {
         Self::new(self.dir(), self.0.mode, self.0.read_ahead)
     }
 
+    #[doc(hidden)]
     pub fn dir(&self) -> &Path {
         &self.0.dir
     }
 
+    #[doc(hidden)]
     pub fn mode(&self) -> IoMode {
         self.0.mode
     }
@@ -144,6 +149,9 @@ impl Disk {
     }
 
     /// An empty file with no name, so that it is gone however the process ends.
+    ///
+    /// # Panics
+    /// If `page_size` is not a positive multiple of [`PAGE_SIZE`].
     pub fn temp_file(&self, page_size: usize) -> Result<PagedFile> {
         let named = tempfile::Builder::new()
             .prefix(".skyproof-")
@@ -164,6 +172,7 @@ impl Disk {
     }
 
     /// Opens a stored file for reading.
+    #[doc(hidden)]
     pub fn open(&self, path: &Path, page_size: usize) -> Result<PagedFile> {
         let file = self.open_with(OpenOptions::new().read(true), path).map_err(Error::on("open", path))?;
         PagedFile::over(file, path, page_size)
@@ -194,20 +203,24 @@ impl Disk {
         Ok(())
     }
 
+    #[doc(hidden)]
     pub fn counts(&self) -> IoCounts {
         self.counters().counts
     }
 
     /// A quantile of the time that read requests took, if there were any.
+    #[doc(hidden)]
     pub fn read_latency(&self, quantile: f64) -> Option<Duration> {
         self.counters().read_latency(quantile)
     }
 
     /// Keeps every request from now on, for [`seeks_in_turn`](crate::seeks_in_turn).
+    #[doc(hidden)]
     pub fn start_trace(&self) {
         self.counters().trace = Some(Vec::new());
     }
 
+    #[doc(hidden)]
     pub fn take_trace(&self) -> Vec<Request> {
         self.counters().trace.take().unwrap_or_default()
     }

@@ -2,6 +2,9 @@
 //!
 //! All reads and writes go through a [`Disk`], which holds the I/O settings and the counters of one measurement.
 //! A [`PagedFile`] outlives the disk that wrote it, so a build and each later query are counted apart.
+//!
+//! What `skyproof_core::storage` shows of this crate is promised to outside algorithms. On those types, a method that
+//! only skyproof needs is `#[doc(hidden)]`.
 #![doc(hidden)]
 
 mod counters;

@@ -35,6 +35,7 @@ impl BufferPool {
         Ok(frame)
     }
 
+    #[doc(hidden)]
     pub fn hits(&self) -> u64 {
         self.hits
     }

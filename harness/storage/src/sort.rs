@@ -75,17 +75,20 @@ impl<O: Order> ExternalSort<O> {
     }
 
     /// As [`Self::finish`], but the result holds at most `last_pages`, which leaves the rest to its consumer.
+    #[doc(hidden)]
     pub fn finish_within(self, last_pages: usize) -> Result<Sorted<O>> {
         self.finish_as_runs(last_pages, last_pages)
     }
 
     /// The pages of memory that the records take, if none has been written out.
+    #[doc(hidden)]
     pub fn pages_held(&self) -> Option<usize> {
         let held = size_of_val(&self.records[..]) + size_of_val(&self.entries[..]);
         self.spilled.is_none().then(|| held.div_ceil(record_page_size(self.words)))
     }
 
     /// As [`Self::finish_within`], but merges on disk until at most `most_runs` are left.
+    #[doc(hidden)]
     pub fn finish_as_runs(mut self, most_runs: usize, last_pages: usize) -> Result<Sorted<O>> {
         if self.pages_held().is_some_and(|held| held <= last_pages.max(1)) {
             self.sort_entries();
