@@ -44,7 +44,7 @@ pub use registry::registry;
 pub use skyproof_core as core;
 pub use skyproof_core::{Direction, Error, Result};
 #[doc(inline)]
-pub use skyproof_runner::{AlgorithmInfo, Kind, Registry};
+pub use skyproof_runner::{Kind, Registry};
 
 /// Skyline (Pareto) queries: reproduce the papers' experiments, or run their algorithms on your own tables.
 #[derive(Parser)]

@@ -25,6 +25,7 @@ pub trait Prepared<P: Problem>: Sync {
 }
 
 /// The data and queries of experiments, as a function of `env.params` and `env.seed`.
+#[doc(hidden)]
 pub trait Workload<P: Problem>: Send + Sync {
     /// Its settings, of the stages data and query.
     fn params(&self) -> &[Param];
@@ -46,6 +47,7 @@ pub trait Workload<P: Problem>: Send + Sync {
 /// See [`Workload::describe`].
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub struct DataInfo {
     /// The checksum of the files that the data comes from. `None` where the parameters and the seed settle it.
     pub source_checksum: Option<String>,

@@ -19,18 +19,20 @@ pub struct Env {
     pub seed: u64,
     /// A folder that all builds of one run see, for costly work that they have in common. A build that takes such work
     /// from another must report the time that it was spared.
+    #[doc(hidden)]
     pub shared_dir: Option<PathBuf>,
 }
 
 impl Env {
     /// One thread, no memory limit, seed 1. The meter starts now.
+    #[doc(hidden)]
     pub fn new(disk: Disk) -> Self {
         let meter = Meter::start(&disk);
         Self { params: Params::default(), meter, disk, memory: None, threads: 1, seed: 1, shared_dir: None }
     }
 
-    /// As [`Self::new`], with scratch files in `dir` read through the kernel's cache: for work that is not a
-    /// measurement of the disk.
+    /// One thread, no memory limit, seed 1, and scratch files in `dir` read through the kernel's cache: for tests and
+    /// other work that is not a measurement of the disk. The meter starts now.
     pub fn in_dir(dir: &Path) -> Self {
         Self::new(Disk::new(dir, IoMode::Buffered, true))
     }

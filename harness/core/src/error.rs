@@ -25,6 +25,7 @@ impl From<skyproof_storage::Error> for Error {
 
 impl Error {
     /// A mistyped name: "unknown KIND `name`", with the nearest valid one.
+    #[doc(hidden)]
     pub fn unknown(kind: &str, name: &str, known: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
         let typed = name.to_lowercase();
         let distance = |candidate: &str| strsim::damerau_levenshtein(&typed, &candidate.to_lowercase());
@@ -36,6 +37,7 @@ impl Error {
     }
 
     /// The same error with "`place`: " in front.
+    #[doc(hidden)]
     pub fn at(self, place: impl std::fmt::Display) -> Self {
         match self {
             Self::Input(text) => Self::Input(format!("{place}: {text}")),

@@ -1,8 +1,9 @@
 //! What a skyproof algorithm is written against.
 //!
-//! A [`Problem`] says what data and queries look like. A [`Workload`] makes them for an experiment. An [`Algorithm`]
-//! prepares an index on the data, and the [`Prepared`] index answers queries into a [`Sink`], while the [`Meter`] in
-//! its [`Env`] counts the work.
+//! A [`Problem`] says what data and queries look like. An [`Algorithm`] prepares an index on the data, and the
+//! [`Prepared`] index answers queries into a [`Sink`], while the [`Meter`] in its [`Env`] counts the work.
+//!
+//! The docs of the `skyproof` crate say, under "What is promised", what later releases keep of this one.
 //!
 //! # Numbers
 //!

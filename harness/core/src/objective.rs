@@ -55,8 +55,10 @@ pub enum Aggregation {
 }
 
 impl Aggregation {
+    #[doc(hidden)]
     pub const ALL: &[Self] = &[Self::Sum, Self::Avg, Self::Count, Self::Min, Self::Max];
 
+    #[doc(hidden)]
     pub fn name(self) -> &'static str {
         match self {
             Self::Sum => "sum",

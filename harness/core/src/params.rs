@@ -134,18 +134,22 @@ impl Param {
         Self { name, stage, help, kind: Kind::Text { default } }
     }
 
+    #[doc(hidden)]
     pub fn name(&self) -> &'static str {
         self.name
     }
 
+    #[doc(hidden)]
     pub fn stage(&self) -> Stage {
         self.stage
     }
 
+    #[doc(hidden)]
     pub fn help(&self) -> &'static str {
         self.help
     }
 
+    #[doc(hidden)]
     pub fn default(&self) -> Value {
         match self.kind {
             Kind::Flag { default } => default.into(),
@@ -157,6 +161,7 @@ impl Param {
     }
 
     /// What the parameter accepts, in words.
+    #[doc(hidden)]
     pub fn accepts(&self) -> String {
         match self.kind {
             Kind::Flag { .. } => "true or false".into(),
@@ -168,6 +173,7 @@ impl Param {
         }
     }
 
+    #[doc(hidden)]
     pub fn check(&self, value: &Value) -> Result<()> {
         let accepted = match (self.kind, value) {
             (Kind::Flag { .. }, Value::Flag(_)) => true,
@@ -203,15 +209,18 @@ impl Params {
         self.0.insert(name.into(), value.into());
     }
 
+    #[doc(hidden)]
     pub fn get(&self, name: &str) -> Option<&Value> {
         self.0.get(name)
     }
 
     /// In the order of the names.
+    #[doc(hidden)]
     pub fn iter(&self) -> impl Iterator<Item = (&str, &Value)> {
         self.0.iter().map(|(name, value)| (name.as_str(), value))
     }
 
+    #[doc(hidden)]
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }

@@ -23,6 +23,7 @@ pub struct Batch<'a> {
 
 impl<'a> Batch<'a> {
     /// `keys` and `values` each hold `rows` rows.
+    #[doc(hidden)]
     pub fn new(first: u64, rows: usize, keys: &'a [u32], values: &'a [f64]) -> Self {
         let width = |cells: usize| cells.checked_div(rows).unwrap_or(0);
         Self { first, rows, keys, key_columns: width(keys.len()), values, value_columns: width(values.len()) }
@@ -42,6 +43,7 @@ impl<'a> Batch<'a> {
 }
 
 /// Rows that need not fit in memory, such as generated ones.
+#[doc(hidden)]
 pub trait RowSource: Send + Sync {
     /// Visits all rows in order. Every scan gives the same rows.
     fn scan(&self, visit: &mut dyn FnMut(Batch<'_>) -> Result<()>) -> Result<()>;
@@ -75,6 +77,7 @@ impl Relation {
         Self { rows: rows as u64, cardinalities, value_columns, body: Body::Held(Arc::new((keys, values))) }
     }
 
+    #[doc(hidden)]
     pub fn streamed(
         cardinalities: Vec<u32>,
         value_columns: usize,
@@ -134,6 +137,7 @@ impl Relation {
 }
 
 /// Gathers rows into a [`Relation`], which moves to a scratch file when it outgrows a budget.
+#[doc(hidden)]
 pub struct RelationBuilder {
     disk: Disk,
     memory: u64,

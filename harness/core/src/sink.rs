@@ -17,11 +17,13 @@ impl<Item> Sink<Item> {
     }
 
     /// Hands each item on and keeps none, for an answer that may not fit in memory.
+    #[doc(hidden)]
     pub fn forwarding(meter: &Meter, to: impl FnMut(Item) + Send + Sync + 'static) -> Self {
         Self { forward: Some(Box::new(to)), ..Self::new(meter) }
     }
 
     /// Also marks each tenth of an answer of `size` items, as `p10` to `p100`.
+    #[doc(hidden)]
     pub fn marking_progress(meter: &Meter, size: usize) -> Self {
         let mut sink = Self::new(meter);
         if size > 0 {

@@ -2,6 +2,8 @@
 //!
 //! A [`Selection`] turns experiments into validated [`Schedule`]s. [`run`] measures those of their points that the
 //! output folder lacks, each build in a child process that calls [`serve`]. docs/method.md says what is measured.
+//!
+//! The `skyproof` library shows [`Registry`] and [`Kind`], so what they do not mark `#[doc(hidden)]` is promised.
 #![doc(hidden)]
 
 mod cache;

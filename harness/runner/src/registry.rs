@@ -46,7 +46,7 @@ impl AlgorithmInfo {
 /// A `Box<dyn Algorithm<P>>`, or nothing for a plug-in.
 type Erased = Arc<dyn Any + Send + Sync>;
 
-/// Workloads and algorithms by name.
+/// The algorithms and workloads that a program knows by name.
 #[derive(Clone, Default)]
 pub struct Registry {
     algorithms: Vec<(AlgorithmInfo, Erased)>,
@@ -99,12 +99,14 @@ impl Registry {
     ///
     /// # Panics
     /// If there already is a workload of that name.
+    #[doc(hidden)]
     pub fn workload<P: Posed>(&mut self, name: &'static str, workload: impl Workload<P> + 'static) {
         assert!(self.workloads.iter().all(|(known, _)| *known != name), "`{name}` is registered twice");
         self.workloads.push((name, Arc::new(Box::new(workload) as Box<dyn Workload<P>>)));
     }
 
     /// All algorithms, bounds included, in the order of registration.
+    #[doc(hidden)]
     pub fn algorithms(&self) -> impl Iterator<Item = &AlgorithmInfo> {
         self.algorithms.iter().map(|(info, _)| info)
     }
@@ -117,6 +119,7 @@ impl Registry {
     }
 
     /// The names and parameters of the workloads.
+    #[doc(hidden)]
     pub fn workloads(&self) -> impl Iterator<Item = (&'static str, &[Param])> {
         self.workloads.iter().map(|(name, source)| (*name, source.params()))
     }

@@ -26,6 +26,7 @@ impl Formula {
     }
 
     /// Works out a constant operand at once.
+    #[doc(hidden)]
     pub fn unary(op: Unary, operand: Self) -> Self {
         match operand {
             Self::Constant(x) => Self::Constant(op.apply(x)),
@@ -34,6 +35,7 @@ impl Formula {
     }
 
     /// Works out constant operands at once.
+    #[doc(hidden)]
     pub fn binary(op: Binary, left: Self, right: Self) -> Self {
         match (left, right) {
             (Self::Constant(x), Self::Constant(y)) => Self::Constant(op.apply(x, y)),

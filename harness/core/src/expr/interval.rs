@@ -67,6 +67,7 @@ impl Interval {
     }
 
     /// What `op` gives on this interval.
+    #[doc(hidden)]
     pub fn unary(self, op: Unary) -> Self {
         let Self { low, high, .. } = self;
         let at = |low: f64, high: f64| Self::around([op.apply(low), op.apply(high)]);
@@ -86,6 +87,7 @@ impl Interval {
     }
 
     /// What `op` gives on this interval and another.
+    #[doc(hidden)]
     pub fn binary(self, op: Binary, other: Self) -> Self {
         let (x, y) = (self, other);
         let ends = |low: (f64, f64), high: (f64, f64)| Self::new(op.apply(low.0, low.1), op.apply(high.0, high.1));

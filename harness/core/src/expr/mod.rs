@@ -1,7 +1,7 @@
 //! Expressions: the one language of queries, derived metrics and claims.
 //!
-//! Text is parsed into an [`Expr`], whose names are still open. Binding them gives a [`Formula`] over numbered
-//! columns, which is worked out on a row, on many rows at once, or on intervals.
+//! Parsing a text and binding its names gives a [`Formula`] over numbered columns, which is worked out on a row, on
+//! many rows at once, or on intervals.
 //!
 //! | | from tightest to loosest |
 //! |---|---|
@@ -29,6 +29,7 @@ use crate::{Error, Result, Value};
 /// An expression as it was written.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
+#[doc(hidden)]
 pub enum Expr {
     Number(f64),
     Text(String),

@@ -4,6 +4,7 @@ use super::{Binary, Expr, Unary};
 use crate::{Error, Result};
 
 /// How deep an expression may nest. A chain such as `a + b + c` counts one level for each operator.
+#[doc(hidden)]
 pub const MAX_DEPTH: usize = 500;
 
 const NOT: u8 = 3;
