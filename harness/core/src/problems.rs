@@ -7,7 +7,17 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Aggregation, Objective, Relation};
 
-pub trait Problem: Sized + 'static {
+mod sealed {
+    pub trait Sealed {}
+
+    impl Sealed for super::Grouped {}
+    impl Sealed for super::Aggregate {}
+    impl Sealed for super::Join {}
+    impl Sealed for super::NonMetric {}
+}
+
+/// One of [`Grouped`], [`Aggregate`], [`Join`] and [`NonMetric`]. No other crate can implement it.
+pub trait Problem: sealed::Sealed + Sized + 'static {
     const NAME: &'static str;
     type Data: Send + Sync;
     /// Its `Debug` form identifies it.
@@ -16,6 +26,7 @@ pub trait Problem: Sized + 'static {
     type Item: Debug + Clone + Send + Serialize + DeserializeOwned;
 
     /// The tables in the data, for counting and checksumming rows.
+    #[doc(hidden)]
     fn relations(data: &Self::Data) -> Vec<&Relation>;
 }
 
