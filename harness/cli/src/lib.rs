@@ -20,6 +20,18 @@
 //!     skyproof::run(&registry)
 //! }
 //! ```
+//!
+//! # What is promised
+//!
+//! A program that uses only what the docs of this crate and of [`core`](skyproof_core) show keeps working in every
+//! later release. Types marked `#[non_exhaustive]` may grow, and a trait may gain methods that have a default.
+//!
+//! Any release may change:
+//!
+//! - items marked `#[doc(hidden)]`, which are public only for skyproof's own crates;
+//! - the other `skyproof-*` crates, apart from what these two show of them;
+//! - implementations of, and bounds on, the traits of third-party crates such as serde;
+//! - the words of messages and of `Debug` output.
 
 mod answer;
 mod catalog;
