@@ -26,6 +26,16 @@ fn a_self_contained_file_parses_back_to_the_same() {
 }
 
 #[test]
+fn a_copy_of_format_1_opens_whole() {
+    let copy = Experiment::parse(include_str!("../fixtures/experiment-copy-v1.toml"), None, "copy").unwrap();
+    let run = copy.run.as_ref().unwrap();
+    assert_eq!((run.scale, run.set[0].as_str(), run.seeds), (Scale::Smoke, "power=1,5", 3));
+    assert_eq!((copy.views.len(), copy.claims[0].checks.len()), (2, 3));
+    let plan = copy.plan(Scale::Smoke, &[]).unwrap();
+    assert_eq!((plan.cells.len(), plan.limits.memory_bytes), (5, 512 << 20));
+}
+
+#[test]
 fn mistakes_are_named() {
     for (line, expected) in [
         ("titel = 'a'", "line 6: unknown key `titel`; the nearest is `title`"),
