@@ -1,7 +1,7 @@
 //! Which tuples of a group share a page (Section 4.3.3).
 //!
-//! Tuples are put into buckets. Each bucket fills as many whole pages as it can, and what is left of all buckets is
-//! combined at the end, in the buckets' order.
+//! Tuples are put into buckets, and each bucket has pages of its own, the last partly filled. Sparse buckets, which we
+//! take to be those of less than a page, are combined at the end, in the buckets' order.
 //!
 //! The paper gives only a greatest number of buckets. Equi-width cuts the group's range of every measure into the most
 //! slices that stay within that number, and at least two. k-means makes that number, or as many as the group has
@@ -29,25 +29,22 @@ impl Layout {
         Self { by_k_means: params.choice(&LAYOUT) == "k-means", buckets: params.count(&BUCKETS) as usize }
     }
 
-    /// The chunk's rows in the order in which they are stored.
-    pub(crate) fn arrange(&self, chunk: Chunk, per_page: usize) -> Vec<usize> {
+    /// The rows of each of the chunk's pages, in the order in which they are stored.
+    pub(crate) fn pages(&self, chunk: Chunk, per_page: usize) -> Vec<Vec<usize>> {
         let mut rows = Vec::from_iter(0..chunk.rows);
         if chunk.rows <= per_page || chunk.measures == 0 {
-            return rows;
+            return Vec::from_iter(rows.chunks(per_page).map(Vec::from));
         }
         let buckets = match self.by_k_means {
             true => k_means(chunk, self.buckets.min(chunk.rows / per_page)),
             false => equi_width(chunk, self.buckets),
         };
         rows.sort_by_key(|&row| buckets[row]);
-        let (mut arranged, mut left_over) = (Vec::with_capacity(chunk.rows), Vec::new());
-        for bucket in rows.chunk_by(|&a, &b| buckets[a] == buckets[b]) {
-            let (whole_pages, rest) = bucket.split_at(bucket.len() - bucket.len() % per_page);
-            arranged.extend_from_slice(whole_pages);
-            left_over.extend_from_slice(rest);
-        }
-        arranged.append(&mut left_over);
-        arranged
+        let (sparse, dense): (Vec<&[usize]>, Vec<&[usize]>) =
+            rows.chunk_by(|&a, &b| buckets[a] == buckets[b]).partition(|bucket| bucket.len() < per_page);
+        let combined = sparse.concat();
+        let pages = dense.iter().flat_map(|bucket| bucket.chunks(per_page)).chain(combined.chunks(per_page));
+        Vec::from_iter(pages.map(Vec::from))
     }
 }
 
@@ -110,14 +107,19 @@ mod tests {
     }
 
     #[test]
-    fn near_tuples_share_a_page_and_the_rest_comes_last() {
+    fn near_tuples_share_a_page_and_a_bucket_keeps_its_last_page() {
         let values = [0.0, 9.0, 1.0, 8.0, 2.0, 10.0];
         for layout in ["equi-width", "k-means"] {
             let layout = Layout::new(&Params::default().with("layout", layout).with("buckets", 2));
-            assert_eq!(
-                layout.arrange(Chunk { group: 0, rows: 6, measures: 1, values: &values }, 2),
-                [0, 2, 1, 3, 4, 5]
-            );
+            let pages = layout.pages(Chunk { group: 0, rows: 6, measures: 1, values: &values }, 2);
+            assert_eq!(pages, [vec![0, 2], vec![4], vec![1, 3], vec![5]]);
         }
+    }
+
+    #[test]
+    fn only_buckets_of_less_than_a_page_are_combined() {
+        let (layout, values) = (Layout::new(&Params::default().with("buckets", 3)), [9.0, 4.0, 0.0, 5.0, 4.5]);
+        let pages = layout.pages(Chunk { group: 0, rows: 5, measures: 1, values: &values }, 2);
+        assert_eq!(pages, [vec![1, 3], vec![4], vec![2, 0]]);
     }
 }

@@ -9,7 +9,7 @@
 //! - The least value of a measure with missing values is stored as NaN, and bounds nothing.
 //! - A query keeps the entries in memory, where the paper repeats the minima in each data page, and for each partly read
 //!   group the bounds of its unread pages. As in the paper, only the queue has a memory budget.
-//! - IBS weighs a page's estimated error by its tuples, as the paper defines the error, since a last page is not full.
+//! - IBS weighs a page's estimated error by its tuples, as the paper defines the error, since not every page is full.
 
 use std::ops::Range;
 
@@ -45,7 +45,7 @@ impl PageIndex {
         let mut maxima = writer(measures.max(1) * size_of::<f64>())?;
         let mut table_ranges = vec![Interval::EMPTY; measures];
         for_each_chunk(data, env, |chunk| {
-            for page in layout.arrange(chunk, tuples.per_page()).chunks(tuples.per_page()) {
+            for page in &layout.pages(chunk, tuples.per_page()) {
                 for &row in page {
                     tuples.push(chunk.row(row))?;
                     widen(&mut table_ranges, chunk.row(row));
@@ -209,6 +209,7 @@ impl Strategy for PageSearch<'_> {
             // SIBS stays with a group until it is done with it, so one scan serves all its steps.
             self.reader.seek(tuples.start..self.tuples_of(last_page).end);
         }
+        self.reader.skip_empty_slots(tuples.start);
         self.reader.aggregate(tuples, self.query, &mut progress.totals)?;
         Ok(self.bound(progress))
     }
@@ -243,6 +244,22 @@ mod tests {
         let mut search = index.open(&query, &env).unwrap();
         assert!((rank(3.999_999_999)..=rank(4.0)).contains(&search.initial_bound(0)[0]));
         assert_eq!(search.tighten(&mut search.start(0)).unwrap(), [rank(20.0)]);
+    }
+
+    #[test]
+    fn the_empty_slots_of_a_page_are_not_tuples_read() {
+        let env = Env::in_dir(&std::env::temp_dir());
+        // Two buckets of three tuples, at two tuples a page.
+        let index = one_group(&[[0.0; 6], [9.0; 6]].concat(), false, &env);
+        let query = AggregateQuery::new([sum_of("m1")]);
+        let mut search = index.open(&query, &env).unwrap();
+        let mut progress = search.start(0);
+        for _ in 0..4 {
+            search.tighten(&mut progress).unwrap();
+        }
+        assert!(search.finished(&progress).is_some());
+        drop(search);
+        assert_eq!(env.meter.snapshot()[crate::TUPLES_READ], 6.0);
     }
 
     #[test]

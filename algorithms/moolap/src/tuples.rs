@@ -50,6 +50,11 @@ impl<'a> TupleReader<'a> {
         self.scan = Some(self.section.reader(&self.disk, tuples));
     }
 
+    /// Goes on to the slot `next`, where those before it hold no tuples.
+    pub(crate) fn skip_empty_slots(&mut self, next: u64) {
+        self.position = next;
+    }
+
     /// Visits the measures and the number of the next `tuples` of the scan, a page at a time.
     pub(crate) fn read(
         &mut self,

@@ -185,10 +185,11 @@ fn clustered(rows: Relation, env: &Env) -> Facts {
     facts
 }
 
-/// The tuples, half an empty page for each group, and a tenth more for the index.
+/// The tuples, half an empty page for each group and for each of up to 100 buckets in it, and a tenth more for the index.
 fn disk_needed(measures: u64, env: &Env) -> DataInfo {
     let tuple_bytes = env.params.count(&TUPLE_BYTES).max(8 * measures) as f64;
-    let group_bytes = env.params.number(&GROUP_SIZE) * tuple_bytes + 2048.0;
+    let tuples = env.params.number(&GROUP_SIZE) * tuple_bytes;
+    let group_bytes = tuples + 2048.0 * (1.0 + (tuples / 4096.0).min(100.0));
     DataInfo::generated((1.1 * env.params.number(&GROUPS) * group_bytes) as u64)
 }
 
