@@ -70,6 +70,10 @@ impl Depths {
         self.thresholds[list] = self.lists[list][..depth].last().copied().unwrap_or(0);
     }
 
+    pub(super) fn has_unread_list(&self) -> bool {
+        self.depths.contains(&0)
+    }
+
     /// Whether every object of the skyline is sure to have been seen.
     pub(super) fn may_stop(&self, tests: &mut Counter) -> bool {
         self.depths.contains(&self.length()) || self.skyline.dominates(&self.thresholds, tests)

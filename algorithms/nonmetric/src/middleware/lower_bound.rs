@@ -6,7 +6,8 @@
 //! Property 3 charges for every partly seen object on an edge of the dependency graph, which `as_printed` does. That is
 //! too many for a true bound: where scores tie, one fetched object can settle others, and an object that cannot lose
 //! needs no fetch. So by default an object is charged only if its own unseen scores decide it: it is undominated at the
-//! thresholds, and would be dominated far above them.
+//! thresholds, and would be dominated far above them. The paper's stop also needs a score from every list, which only
+//! `as_printed` asks for: no distance here is negative, so an unread list has a threshold too.
 
 use skyproof_core::{
     Algorithm, Counter, DOMINANCE_TESTS, Env, Error, NonMetric, Objects, Param, Prepared, Result, Sink, Stage,
@@ -84,14 +85,14 @@ impl Search {
 
     /// What the present depths need, if they meet the stopping condition and beat the best so far.
     fn accesses_if_cheaper(&mut self, sequential: u64) -> Option<Accesses> {
-        let Self { view, tests, ratio, best, .. } = self;
-        if !view.may_stop(tests) {
+        let Self { view, tests, ratio, best, as_printed, .. } = self;
+        if (*as_printed && view.has_unread_list()) || !view.may_stop(tests) {
             return None;
         }
         let if_cheaper =
             |random| Some(Accesses { sequential, random }).filter(|it| it.cost(*ratio) < best.cost(*ratio));
         let accesses = view.unavoidable(tests).try_fold(if_cheaper(0)?, |so_far, _| if_cheaper(so_far.random + 1))?;
         // The paper's count is never the smaller, so it is worked out only for depths that have come this far.
-        if self.as_printed { if_cheaper(view.on_edges(tests)) } else { Some(accesses) }
+        if *as_printed { if_cheaper(view.on_edges(tests)) } else { Some(accesses) }
     }
 }

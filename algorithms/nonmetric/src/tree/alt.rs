@@ -85,11 +85,11 @@ impl Search<'_, '_> {
         let mut children = self.walk.children(node, ANY_RANK)?;
         while let Some(child) = self.walk.next_child(&mut children) {
             self.point[node.level] = child.rank.min(self.point[node.level]);
-            self.lower_to_beta(&child)?;
-            // The paper's pruning "on the lines of Lemma 3": later children have nothing left to lower.
+            // The paper's pruning "on the lines of Lemma 3": this child and later ones have nothing left to lower.
             if all_closest(&self.point[child.level..]) {
                 break;
             }
+            self.lower_to_beta(&child)?;
         }
         Ok(())
     }
