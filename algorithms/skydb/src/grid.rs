@@ -71,6 +71,18 @@ impl Grid {
         point.iter().zip(&self.axes[..point.len()]).map(|(&rank, axis)| axis.step(coordinate(rank)) * axis.stride).sum()
     }
 
+    /// The edges of `cell`, up to rounding, in a grid that was made over `ranges`.
+    pub(crate) fn edges(&self, cell: usize, ranges: &[Interval]) -> Vec<Interval> {
+        let on_axis = |(axis, range): (&Axis, &Interval)| {
+            if axis.steps == 1 {
+                return *range;
+            }
+            let edge = |step: usize| ((axis.half_low + step as f64 / axis.scale) * 2.0).clamp(range.low, range.high);
+            Interval::new(edge(axis.step_of_cell(cell)), edge(axis.step_of_cell(cell) + 1))
+        };
+        self.axes.iter().zip(ranges).map(on_axis).collect()
+    }
+
     /// The cells one step further on one axis.
     pub(crate) fn successors(&self, cell: usize) -> impl Iterator<Item = usize> {
         self.axes

@@ -10,6 +10,8 @@ pub(super) struct Partition {
     pub rows: Vec<u32>,
     /// The least box that holds them.
     pub columns: Vec<Interval>,
+    /// The cell's edges, widened where rounding leaves a row outside.
+    pub edges: Vec<Interval>,
     /// A bit for each key.
     pub keys: Vec<u64>,
     /// For each word of `keys`, the number of runs before it.
@@ -32,15 +34,23 @@ pub(super) fn partition(table: &Table, keys: usize, most_cells: usize) -> Vec<Pa
         let values = values(row);
         let is_finite = values.iter().all(|value| value.is_finite());
         let cell = if is_finite { grid.cell(values) } else { grid.cells };
-        cells[cell].get_or_insert_with(|| Partition::new(values.len(), keys)).push(key as usize, row, values);
+        let edges = || if is_finite { grid.edges(cell, &ranges) } else { vec![Interval::EMPTY; values.len()] };
+        cells[cell].get_or_insert_with(|| Partition::new(edges(), keys)).push(key as usize, row, values);
     }
     cells.into_iter().flatten().map(Partition::finished).collect()
 }
 
 impl Partition {
-    fn new(columns: usize, keys: usize) -> Self {
+    fn new(edges: Vec<Interval>, keys: usize) -> Self {
         let (rows, runs_before, starts) = Default::default();
-        Self { rows, columns: vec![Interval::EMPTY; columns], keys: vec![0; keys.div_ceil(64)], runs_before, starts }
+        Self {
+            rows,
+            columns: vec![Interval::EMPTY; edges.len()],
+            edges,
+            keys: vec![0; keys.div_ceil(64)],
+            runs_before,
+            starts,
+        }
     }
 
     /// Keys must not fall.
@@ -50,7 +60,9 @@ impl Partition {
             self.starts.push(self.rows.len() as u32);
         }
         self.rows.push(row);
-        self.columns.iter_mut().zip(values).for_each(|(range, &value)| *range = range.including(value));
+        for bounds in [&mut self.columns, &mut self.edges] {
+            bounds.iter_mut().zip(values).for_each(|(range, &value)| *range = range.including(value));
+        }
     }
 
     fn finished(mut self) -> Self {
@@ -73,7 +85,7 @@ impl Partition {
 
     pub(super) fn bytes(&self) -> usize {
         let words = self.rows.len() + self.runs_before.len() + self.starts.len();
-        words * size_of::<u32>() + size_of_val(&self.keys[..]) + size_of_val(&self.columns[..])
+        words * size_of::<u32>() + size_of_val(&self.keys[..]) + 2 * size_of_val(&self.columns[..])
     }
 }
 

@@ -2,7 +2,9 @@
 //!
 //! Departures: a region is the mapping of two partitions' bounds by interval arithmetic; the sums in the paper's
 //! examples do not add up. Corners that only touch can hold equal results, so one region discards another only if its
-//! worst corner truly dominates the other's best.
+//! worst corner truly dominates the other's best. The worst corner comes from the cells' edges, as in the paper. The
+//! best comes from the least boxes of their rows, which discards no less, and keeps rounding from deciding the many
+//! ties between edges.
 
 use skyproof_classic::Window;
 use skyproof_core::Counter;
@@ -17,16 +19,21 @@ use crate::{LEFT, RIGHT, SIDES};
 pub(super) struct Boxes<'a> {
     mapping: &'a Mapping,
     terms: [Vec<Interval>; 2],
+    /// The same of their cells' edges.
+    edges: [Vec<Interval>; 2],
     /// Over the terms of both sides, for all partitions whose boxes are finite.
     pub whole: Vec<Interval>,
 }
 
 impl<'a> Boxes<'a> {
     pub(super) fn new(partitions: &[Vec<Partition>; 2], mapping: &'a Mapping) -> Self {
-        let terms = SIDES.map(|side| {
-            let terms = &mapping.terms[side];
-            Vec::from_iter(partitions[side].iter().flat_map(|part| terms.iter().map(|t| t.of_intervals(&part.columns))))
-        });
+        let mapped = |columns: fn(&Partition) -> &[Interval]| {
+            SIDES.map(|side| {
+                let (parts, terms) = (partitions[side].iter(), &mapping.terms[side]);
+                Vec::from_iter(parts.flat_map(|part| terms.iter().map(move |term| term.of_intervals(columns(part)))))
+            })
+        };
+        let (terms, edges) = (mapped(|part| &part.columns), mapped(|part| &part.edges));
         let mut whole = mapping.empty_bounds();
         for side in SIDES {
             let finite = terms[side].chunks_exact(mapping.terms[side].len()).filter(|bounds| is_finite(bounds));
@@ -34,7 +41,7 @@ impl<'a> Boxes<'a> {
                 whole[term] = whole[term].including(bound.low).including(bound.high);
             }
         }
-        Self { mapping, terms, whole }
+        Self { mapping, terms, edges, whole }
     }
 
     #[inline]
@@ -46,6 +53,12 @@ impl<'a> Boxes<'a> {
     #[inline]
     fn place(&self, side: usize, partition: u32, bounds: &mut [Interval]) {
         bounds[self.mapping.terms_of(side)].copy_from_slice(self.of(side, partition as usize));
+    }
+
+    #[inline]
+    fn place_edges(&self, side: usize, partition: u32, bounds: &mut [Interval]) {
+        let width = self.mapping.terms[side].len();
+        bounds[self.mapping.terms_of(side)].copy_from_slice(&self.edges[side][partition as usize * width..][..width]);
     }
 
     /// A side's partitions, the most promising first, so that strong regions are met early.
@@ -91,16 +104,18 @@ pub(super) fn survey(
     let mapping = boxes.mapping;
     let (mut bounds, mut corner) = (mapping.empty_bounds(), vec![0; mapping.dims()]);
     let (mut witnesses, mut regions) = (Window::<_>::new(mapping.dims()), Vec::new());
-    let rights = boxes.by_promise(RIGHT);
+    let (rights, mut edges) = (boxes.by_promise(RIGHT), mapping.empty_bounds());
     for left in boxes.by_promise(LEFT) {
         boxes.place(LEFT, left, &mut bounds);
+        boxes.place_edges(LEFT, left, &mut edges);
         for &right in &rights {
             boxes.place(RIGHT, right, &mut bounds);
             mapping.best_corner(&bounds, &mut corner);
             if !witnesses.dominates(&corner, tests)
                 && partitions[LEFT][left as usize].shares_a_key(&partitions[RIGHT][right as usize])
             {
-                mapping.worst_corner(&bounds, &mut corner);
+                boxes.place_edges(RIGHT, right, &mut edges);
+                mapping.worst_corner(&edges, &mut corner);
                 witnesses.offer(&corner, tests);
                 regions.push(Region { partitions: [left, right], cell: 0 });
             }
