@@ -43,15 +43,6 @@ impl ExactSum {
         }
     }
 
-    /// Adds the exact value of another sum.
-    pub fn merge(&mut self, other: &Self) {
-        self.add(other.high);
-        self.add(other.low);
-        if let Some(theirs) = &other.rest {
-            self.rest.get_or_insert_default().merge(theirs);
-        }
-    }
-
     /// Rounded to the nearest, ties to even.
     pub fn value(&self) -> f64 {
         let Some(rest) = &self.rest else { return self.high + self.low };
@@ -150,13 +141,6 @@ impl Wide {
         self.chunks[chunk + 1] += ((mantissa >> (32 - shift)) ^ sign) - sign;
     }
 
-    fn merge(&mut self, other: &Self) {
-        self.carry();
-        self.chunks.iter_mut().zip(other.chunks).for_each(|(ours, theirs)| *ours += theirs);
-        self.terms_since_carry = other.terms_since_carry + 1;
-        self.unbounded += other.unbounded;
-    }
-
     /// Leaves 32 unsigned bits in each chunk, and the sign in the last.
     fn carry(&mut self) {
         let mut carried = 0;
@@ -204,18 +188,13 @@ mod tests {
 
     fn assert_exact(values: &[f64]) {
         let mut reference = bitrep::SumF64::new();
-        let (mut one_by_one, mut at_once, mut merged) = <(ExactSum, ExactSum, ExactSum)>::default();
+        let (mut one_by_one, mut at_once) = <(ExactSum, ExactSum)>::default();
         for &value in values {
             reference.add(value);
             one_by_one.add(value);
         }
         at_once.add_all(values);
-        for part in values.chunks(3) {
-            let mut sum = ExactSum::default();
-            part.iter().for_each(|&value| sum.add(value));
-            merged.merge(&sum);
-        }
-        for sum in [one_by_one, at_once, merged] {
+        for sum in [one_by_one, at_once] {
             let (sum, expected) = (sum.value(), reference.value());
             assert!(sum == expected || (sum.is_nan() && expected.is_nan()), "{sum} for {expected}: {values:?}");
         }

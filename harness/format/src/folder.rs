@@ -1,8 +1,7 @@
 //! The layout of an output folder.
 
 use std::fs::{self, File, TryLockError};
-use std::io::{self, ErrorKind, Write};
-use std::os::unix::fs::FileExt;
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use skyproof_core::storage::replace_file;
@@ -166,35 +165,10 @@ impl OutDir {
     pub fn write_records(&self, id: &str, records: &[Record]) -> Result<()> {
         Self::write(&self.results_file(id), String::from_iter(records.iter().map(Record::to_line)).as_bytes())
     }
-
-    pub fn append_record(&self, record: &Record) -> Result<()> {
-        let path = self.results_file(&record.experiment);
-        create_parent(&path)?;
-        let append = || {
-            let mut file = File::options().read(true).append(true).create(true).open(&path)?;
-            end_last_line(&mut file, &path)?;
-            file.write_all(record.to_line().as_bytes())
-        };
-        append().map_err(failed("write", &path))
-    }
 }
 
 fn is_half_written(line: &[u8]) -> bool {
     !line.ends_with(b"\n") && serde_json::from_slice::<serde::de::IgnoredAny>(line).is_err()
-}
-
-/// Drops a half-written last line, or ends a whole one, so that the next starts afresh.
-fn end_last_line(file: &mut File, path: &Path) -> io::Result<()> {
-    let mut last = [b'\n'];
-    if let Some(offset) = file.metadata()?.len().checked_sub(1) {
-        file.read_exact_at(&mut last, offset)?;
-    }
-    if last == [b'\n'] {
-        return Ok(());
-    }
-    let bytes = fs::read(path)?;
-    let start = bytes.iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1);
-    if is_half_written(&bytes[start..]) { file.set_len(start as u64) } else { file.write_all(b"\n") }
 }
 
 impl Experiment {

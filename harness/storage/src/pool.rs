@@ -9,22 +9,19 @@ pub struct BufferPool {
     disk: Disk,
     capacity: NonZeroUsize,
     frames: LruCache<(u64, u64), PageBuf>,
-    hits: u64,
 }
 
 impl BufferPool {
     /// An empty pool of `pages` frames, and at least one.
     pub fn new(disk: &Disk, pages: usize) -> Self {
         let capacity = NonZeroUsize::new(pages).unwrap_or(NonZeroUsize::MIN);
-        Self { disk: disk.clone(), capacity, frames: LruCache::unbounded(), hits: 0 }
+        Self { disk: disk.clone(), capacity, frames: LruCache::unbounded() }
     }
 
     pub fn page(&mut self, file: &PagedFile, page: u64) -> Result<&[u8]> {
         let key = (file.id(), page);
         let mut evicted = None;
-        if self.frames.contains(&key) {
-            self.hits += 1;
-        } else if self.frames.len() == self.capacity.get() {
+        if !self.frames.contains(&key) && self.frames.len() == self.capacity.get() {
             evicted = self.frames.pop_lru();
         }
         let frame = self.frames.try_get_or_insert(key, || {
@@ -33,10 +30,5 @@ impl BufferPool {
             self.disk.read(file, page, &mut frame).map(|()| frame)
         })?;
         Ok(frame)
-    }
-
-    #[doc(hidden)]
-    pub fn hits(&self) -> u64 {
-        self.hits
     }
 }

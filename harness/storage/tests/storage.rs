@@ -76,7 +76,7 @@ fn the_pool_evicts_the_least_recently_used_page() {
     for page in [0, 1, 0, 2, 0, 1] {
         assert_eq!(number(pool.page(&file, page).unwrap()), page);
     }
-    assert_eq!((disk.counts().pages_read, pool.hits(), disk.counts().seeks), (4, 2, 2));
+    assert_eq!((disk.counts().pages_read, disk.counts().seeks), (4, 2));
 }
 
 #[test]

@@ -36,8 +36,6 @@ fn a_cut_anywhere_costs_at_most_the_last_record() {
         fs::write(out.results_file("moolap-8"), &V1[..length]).unwrap();
         let whole = V1.match_indices('\n').filter(|&(end, _)| end <= length).count();
         assert_eq!(out.read_records("moolap-8").unwrap(), records[..whole]);
-        out.append_record(&records[0]).unwrap();
-        assert_eq!(out.read_records("moolap-8").unwrap(), [&records[..whole], &records[..1]].concat());
     }
 }
 
