@@ -17,6 +17,11 @@ const OWN_FILES: [(&str, &str, &str); 5] = [
     ("share", "Share of the rows", "share"),
 ];
 
+pub(crate) fn geometric_mean(values: impl Iterator<Item = f64>) -> f64 {
+    let logs = Vec::from_iter(values.map(f64::ln));
+    (logs.iter().sum::<f64>() / logs.len() as f64).exp()
+}
+
 pub(crate) fn rounded(value: f64, digits: usize) -> f64 {
     format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }

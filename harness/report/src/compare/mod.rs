@@ -13,7 +13,7 @@ use skyproof_format::Outcome;
 pub use self::side::Side;
 use self::side::{Figure, Point};
 use self::times::Timing;
-use crate::units::{plain, rounded};
+use crate::units::{geometric_mean, plain, rounded};
 
 /// Times that differ by less are not worth a line, unless the rules name a factor.
 const NOTABLE_FACTOR: f64 = 1.5;
@@ -244,6 +244,7 @@ pub fn compare(old: &Side, new: &Side, rules: Rules) -> Comparison {
     let (factor, slower) = rules.max_slowdown.map_or((NOTABLE_FACTOR, Kind::Slower), |factor| (factor, Kind::TooSlow));
     found.changes.extend(times::changes(&timings, factor, slower));
     found.changes.sort_by(|a, b| a.kind.cmp(&b.kind).then(b.size.total_cmp(&a.size)));
-    found.time_ratio = (!timings.is_empty()).then(|| (times::geometric_mean(timings.iter()), timings.len()));
+    found.time_ratio =
+        (!timings.is_empty()).then(|| (geometric_mean(timings.iter().map(Timing::ratio)), timings.len()));
     found
 }

@@ -2,7 +2,7 @@
 
 use super::{Change, Kind};
 use crate::results::group_by;
-use crate::units::{plain, quantity};
+use crate::units::{geometric_mean, plain, quantity};
 
 /// One point is slower only by more than this many seconds, if both sides have repeats and if they have not.
 const FLOOR_WITH_REPEATS: f64 = 0.005;
@@ -54,14 +54,9 @@ impl<'a> Timing<'a> {
         Some(Self { experiment, place, algorithm, old: Spread::of(old)?, new: Spread::of(new)? })
     }
 
-    fn ratio(&self) -> f64 {
+    pub(super) fn ratio(&self) -> f64 {
         self.new.median / self.old.median
     }
-}
-
-pub(super) fn geometric_mean<'a>(timings: impl ExactSizeIterator<Item = &'a Timing<'a>>) -> f64 {
-    let count = timings.len() as f64;
-    (timings.map(|timing| timing.ratio().ln()).sum::<f64>() / count).exp()
 }
 
 /// Slowdowns by more than `factor` are of the kind `slower`.
@@ -79,7 +74,7 @@ pub(super) fn changes(timings: &[Timing], factor: f64, slower: Kind) -> Vec<Chan
     let together = |name: &str, group: &[&Timing]| {
         let is_slower = |timing: &&&Timing| timing.ratio() > factor && timing.new.low > timing.old.high;
         let (count, all) = (group.iter().filter(is_slower).count(), group.len());
-        let mean = geometric_mean(group.iter().copied());
+        let mean = geometric_mean(group.iter().map(|timing| timing.ratio()));
         let detail = format!("{count} of {all} points are slower; {} times in the geometric mean", plain(mean));
         let holds = all >= FEWEST_POINTS && count as f64 >= SLOWER_SHARE * all as f64;
         holds.then(|| Change::new(slower, "all", name, detail).sized(mean))

@@ -8,7 +8,7 @@ use crate::plot::{Cut, heading};
 use crate::reading::is_exact;
 use crate::results::Results;
 use crate::tabular::{Table, sentences};
-use crate::units::{figures, label};
+use crate::units::{figures, geometric_mean, label};
 
 /// The baseline's value over a series' own.
 #[derive(Clone, Copy)]
@@ -16,11 +16,6 @@ struct Ratio {
     value: f64,
     /// What stands before it: a time-out makes it a bound.
     sign: &'static str,
-}
-
-fn geometric_mean(values: impl Iterator<Item = f64>) -> f64 {
-    let logs = Vec::from_iter(values.map(f64::ln));
-    (logs.iter().sum::<f64>() / logs.len() as f64).exp()
 }
 
 struct Race<'a> {

@@ -206,7 +206,7 @@ pub(super) fn tree(svg: &str) -> Result<usvg::Tree> {
 }
 
 /// Those in its texts that the built-in font does not have, each once.
-pub(super) fn lacking_characters(svg: &str) -> Result<String> {
+pub(super) fn lacking_characters(tree: &usvg::Tree) -> String {
     fn gather(group: &usvg::Group, lacking: &mut BTreeSet<char>) {
         for node in group.children() {
             match node {
@@ -220,8 +220,8 @@ pub(super) fn lacking_characters(svg: &str) -> Result<String> {
         }
     }
     let mut lacking = BTreeSet::new();
-    gather(tree(svg)?.root(), &mut lacking);
-    Ok(lacking.into_iter().collect())
+    gather(tree.root(), &mut lacking);
+    lacking.into_iter().collect()
 }
 
 pub(super) fn png(svg: &str) -> Result<Vec<u8>> {

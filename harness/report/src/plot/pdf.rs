@@ -5,11 +5,9 @@ use krilla::geom::Size;
 use krilla::metadata::Metadata;
 use krilla::page::PageSettings;
 use krilla_svg::{SurfaceExt, SvgSettings};
-use resvg::usvg::{Group, Node};
 use skyproof_core::{Error, Result};
 
 use super::canvas;
-use crate::results::distinct;
 
 /// A figure for a paper.
 pub(crate) struct Printed {
@@ -20,18 +18,6 @@ pub(crate) struct Printed {
     pub(crate) caption: String,
     /// The letters that the font does not have.
     pub(crate) lacking: String,
-}
-
-fn lacking(group: &Group) -> String {
-    let of_node = |node: &Node| match node {
-        Node::Group(group) => lacking(group),
-        Node::Text(text) => {
-            let glyphs = text.layouted().iter().flat_map(|span| &span.positioned_glyphs);
-            glyphs.filter(|glyph| glyph.id.0 == 0).map(|glyph| glyph.text.as_str()).collect()
-        }
-        _ => String::new(),
-    };
-    group.children().iter().map(of_node).collect()
 }
 
 /// `width` is in points. The file holds no date, so the same figure gives the same bytes.
@@ -47,6 +33,6 @@ pub(super) fn print(svg: &str, width: f64, title: String, caption: String) -> Re
     surface.draw_svg(&tree, size, SvgSettings::default());
     surface.finish();
     page.finish();
-    let lacking = String::from_iter(distinct(lacking(tree.root()).chars()));
+    let lacking = canvas::lacking_characters(&tree);
     Ok(Printed { pdf: document.finish().map_err(|cause| failed(&cause))?, height, caption, lacking })
 }

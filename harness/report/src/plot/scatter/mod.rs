@@ -86,7 +86,7 @@ impl Scatter {
     /// With the characters that it shows as boxes.
     pub fn png(&self) -> Result<(Vec<u8>, String)> {
         let svg = self.svg()?;
-        Ok((canvas::png(&svg)?, canvas::lacking_characters(&svg)?))
+        Ok((canvas::png(&svg)?, canvas::lacking_characters(&canvas::tree(&svg)?)))
     }
 
     pub fn svg(&self) -> Result<String> {
