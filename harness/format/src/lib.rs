@@ -57,12 +57,20 @@ pub fn parse_versioned<T: serde::de::DeserializeOwned>(
     struct Versioned {
         format: i64,
     }
-    let damaged = |error: serde_json::Error| {
-        let cause = error.to_string().replace(" at line 1 column", " at column");
-        skyproof_core::Error::Input(format!("not {what}: {cause}"))
-    };
+    let damaged = |error: serde_json::Error| skyproof_core::Error::Input(format!("not {what}: {}", json_fault(&error)));
     refuse_newer(serde_json::from_slice::<Versioned>(json).map_err(damaged)?.format, newest)?;
     serde_json::from_slice(json).map_err(damaged)
+}
+
+/// What is wrong with some JSON. Its first line is not named, since most are one line of a longer file.
+pub fn json_fault(error: &serde_json::Error) -> String {
+    error.to_string().replace(" at line 1 column", " at column")
+}
+
+/// Quoted if need be, so that a command that is pasted into a shell takes it as one word.
+pub fn shell_word(word: &str) -> String {
+    let is_plain = !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "-_./:,+".contains(c));
+    if is_plain { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
 }
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {

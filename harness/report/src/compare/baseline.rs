@@ -6,7 +6,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use skyproof_core::{Error, Params, Result, Value};
-use skyproof_format::{OutDir, Outcome, Provenance, Scale, parse_versioned};
+use skyproof_format::{OutDir, Outcome, Provenance, Scale, json_fault, parse_versioned};
 
 use super::side::{Figure, Place, Point, Side};
 
@@ -73,8 +73,8 @@ pub(super) fn write(side: &Side, path: &Path) -> Result<()> {
 
 fn point(heading: &Heading, json: &str) -> Result<Point> {
     let damaged = |cause: &str| Error::Input(format!("not a row of a baseline: {cause}"));
-    let Row(sweep, series, algorithm, seed, point, further, data, outcome, values) = serde_json::from_str(json)
-        .map_err(|error| damaged(&error.to_string().replace(" at line 1 column", " at column")))?;
+    let Row(sweep, series, algorithm, seed, point, further, data, outcome, values) =
+        serde_json::from_str(json).map_err(|error| damaged(&json_fault(&error)))?;
     let counter = |(name, value): (&String, &Value)| match *value {
         Value::Number(number) => Ok((name.clone(), number)),
         _ => Err(damaged(&format!("`{name}` is not a number"))),

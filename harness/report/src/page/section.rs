@@ -1,7 +1,7 @@
 //! One experiment in the page: its verdicts, its figures, what went wrong, and how to make it again.
 
 use skyproof_format::names::DISK;
-use skyproof_format::{AnswerCheck, Experiment, Outcome, Record, Setting, Sweep};
+use skyproof_format::{AnswerCheck, Experiment, Outcome, Record, Setting, Sweep, shell_word};
 
 use super::badge;
 use super::html::{download, element, escape, facts, figure, wrap};
@@ -41,12 +41,6 @@ fn printed<'a>(entries: impl Iterator<Item = &'a Entry<'a>>, kind: &str) -> Stri
     let content =
         found.map(|record| element("summary", "", "Its standard error") + &element("pre", "", &record.stderr));
     wrap("details", "", &content.unwrap_or_default())
-}
-
-/// So that a command that is pasted takes it as one name.
-fn shell_word(name: &str) -> String {
-    let is_plain = name.chars().all(|letter| letter.is_alphanumeric() || "._-".contains(letter));
-    if is_plain { name.into() } else { format!("'{}'", name.replace('\'', r"'\''")) }
 }
 
 fn lines(texts: impl IntoIterator<Item = String>) -> String {

@@ -5,8 +5,8 @@ use std::time::Duration;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use skyproof_core::Metrics;
-use skyproof_format::is_plain_name;
 use skyproof_format::names::TIME;
+use skyproof_format::{is_plain_name, json_fault};
 
 use crate::measure::SPENT_SECONDS;
 use crate::memory::PEAK_MEMORY;
@@ -53,8 +53,7 @@ fn is_counter_name(name: &str) -> bool {
 impl<Member: DeserializeOwned> Line<Member> {
     /// `waited` is the time from the request to this line, and `earlier` the seconds of the line before it.
     pub(super) fn parse(printed: &[u8], waited: Duration, earlier: f64) -> Result<Self, Halt> {
-        let line = serde_json::from_slice::<Self>(printed)
-            .map_err(|error| breach(error.to_string().replace(" at line 1 column", " at column"), printed))?;
+        let line = serde_json::from_slice::<Self>(printed).map_err(|error| breach(json_fault(&error), printed))?;
         line.fault(waited.as_secs_f64(), earlier).map_or(Ok(line), |fault| Err(breach(fault, printed)))
     }
 

@@ -7,7 +7,7 @@ use std::path::{self, Path, PathBuf};
 use serde_json::{Value, json};
 use skyproof_core::storage::{Error as FileError, replace_file};
 use skyproof_core::{Env, Error, Params, Relation, Result};
-use skyproof_format::PLUG_IN_PROTOCOL;
+use skyproof_format::{PLUG_IN_PROTOCOL, shell_word};
 
 use super::{Launch, Posed};
 
@@ -111,13 +111,9 @@ pub(crate) fn save_requests<P: Posed>(
     replace_file(&path, lines.as_bytes())?;
 
     let program = launch.program.clone().unwrap_or_default();
-    let env = launch.env.iter().map(|(name, value)| format!("{name}={}", quoted(value)));
-    let words = env.chain([quoted(&program.to_string_lossy())]).chain(launch.arguments.iter().map(|word| quoted(word)));
-    let (home, input) = (quoted(&launch.folder.to_string_lossy()), quoted(&full_name(&path)?));
+    let env = launch.env.iter().map(|(name, value)| format!("{name}={}", shell_word(value)));
+    let arguments = launch.arguments.iter().map(|word| shell_word(word));
+    let words = env.chain([shell_word(&program.to_string_lossy())]).chain(arguments);
+    let (home, input) = (shell_word(&launch.folder.to_string_lossy()), shell_word(&full_name(&path)?));
     Ok(format!("(cd {home} && {} < {input})", Vec::from_iter(words).join(" ")))
-}
-
-fn quoted(word: &str) -> String {
-    let is_plain = !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "-_./:,+".contains(c));
-    if is_plain { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
 }
