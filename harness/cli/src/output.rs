@@ -1,11 +1,11 @@
 //! Results go to standard output, and all else to standard error. Unlike `println!`, neither panics on a closed pipe,
 //! and neither lets a user's text command a terminal.
 
-use std::borrow::Cow;
 use std::fmt::Display;
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 
 use skyproof_core::{Error, Result};
+pub(crate) use skyproof_runner::{escaped, is_command, tell};
 
 /// Lends `write` the buffered standard output. A reader that has gone is no error. `write` may wrap an [`Error`] in its
 /// own.
@@ -31,25 +31,6 @@ pub(crate) fn buffered(out: impl Write, write: impl FnOnce(&mut dyn Write) -> io
 
 pub(crate) fn failure(place: impl Display, error: io::Error) -> Error {
     error.downcast::<Error>().unwrap_or_else(|error| Error::Failed(format!("cannot write {place}: {error}")))
-}
-
-/// Writes a line to standard error.
-pub(crate) fn tell(line: impl Display) {
-    let _ = writeln!(io::stderr(), "{}", escaped(&line.to_string(), &['\n', '\t']));
-}
-
-/// Whether a terminal would act on it, or reorder what follows it.
-pub(crate) fn is_command(char: char) -> bool {
-    char.is_control() || matches!(char, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
-}
-
-/// With each character that [`is_command`] spelled out, as `\u{1b}` or `\n`, unless it is among the `kept`.
-pub(crate) fn escaped<'a>(text: &'a str, kept: &[char]) -> Cow<'a, str> {
-    let is_escaped = |char: char| is_command(char) && !kept.contains(&char);
-    if !text.contains(is_escaped) {
-        return text.into();
-    }
-    text.chars().map(|char| if is_escaped(char) { char.escape_default().to_string() } else { char.into() }).collect()
 }
 
 /// Escapes whole lines, since a write may end inside a character.

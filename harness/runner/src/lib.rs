@@ -28,6 +28,7 @@ mod source;
 mod store;
 mod summary;
 mod tail;
+mod terminal;
 
 pub use cache::{clean, remove_counting};
 pub use check::{Cases, Check, Finding};
@@ -39,3 +40,4 @@ pub use replay::{Replay, Replayed};
 pub use schedule::{Schedule, Selection, settable};
 pub use session::{Forecast, Options, PointForecast, Tally, Work, forecast, run};
 pub use settings::HARNESS_PARAMS;
+pub use terminal::{escaped, is_command, tell};

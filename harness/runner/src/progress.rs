@@ -1,16 +1,13 @@
 //! Tells standard error how far a run is: a bar on a terminal, and otherwise a line now and then.
 
 use std::fmt::Display;
-use std::io::{self, Write};
 use std::time::{Duration, Instant};
 
 use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
 
-const BETWEEN_LINES: Duration = Duration::from_secs(15);
+use crate::terminal::tell;
 
-pub(crate) fn tell(line: impl Display) {
-    let _ = writeln!(io::stderr(), "{line}");
-}
+const BETWEEN_LINES: Duration = Duration::from_secs(15);
 
 pub(crate) fn warn(text: impl Display) {
     tell(format_args!("warning: {text}"));
