@@ -16,7 +16,7 @@ use crate::reading::ReadFlags;
 #[command(after_help = "Example:\n  \
     skyproof index sales.csv --by dealer --measures \"price, cost, quantity\" --out sales.index")]
 pub(crate) struct Args {
-    /// A CSV file with a header, or `-` for standard input
+    /// A table with a header, or `-` for standard input
     file: PathBuf,
     /// The grouping columns, with commas between them
     #[arg(long, value_name = "COLUMNS")]

@@ -21,7 +21,7 @@ use crate::{Registry, output};
 #[command(after_help = "Example:
   skyproof cube build nba.csv --by \"year, team\" --of \"pts max, reb max, asts max\" --budget 10 --out nba.cube")]
 pub(super) struct BuildArgs {
-    /// A CSV file with a header, or `-` for standard input
+    /// A table with a header, or `-` for standard input
     file: PathBuf,
     /// The columns that queries will group by, with commas between them
     #[arg(long, value_name = "COLUMNS")]
@@ -48,7 +48,7 @@ pub(super) struct BuildArgs {
 pub(super) struct AddArgs {
     /// A file from `skyproof cube build`
     cube: PathBuf,
-    /// A CSV file with a header, or `-` for standard input
+    /// A table with a header, or `-` for standard input
     file: PathBuf,
     #[command(flatten)]
     shared: WriteFlags,
