@@ -17,6 +17,8 @@ use crate::reading::{is_exact, is_open};
 use crate::results::Results;
 use crate::units::{plain, rounded};
 
+const CLAIMS_FORMAT: u32 = 1;
+
 /// From best to worst. A counterexample refutes a claim whatever else is missing, so it is the worst.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -57,6 +59,8 @@ impl fmt::Display for Verdict {
 /// One claim on one clock: an element of `claims.json`.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Judgement {
+    /// The version of these fields. Each element has it, since the file is a bare array.
+    format: u32,
     pub experiment: String,
     /// Counts from 1.
     pub claim: usize,
@@ -250,6 +254,7 @@ pub(crate) fn judge(results: &Results) -> Result<Vec<Judgement>> {
             let (count, agree) = (verdicts.len(), verdicts.iter().filter(|each| each.verdict == verdict).count());
             let falls_short = matches!(verdict, Verdict::DirectionOnly | Verdict::NotReproduced);
             judgements.push(Judgement {
+                format: CLAIMS_FORMAT,
                 experiment: experiment.id.clone(),
                 claim: number,
                 text: claim.text.clone(),

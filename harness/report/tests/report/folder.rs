@@ -66,8 +66,8 @@ fn files_show_failures_and_keep_names_as_plain_text() {
     }
 
     let claim = &serde_json::from_str::<serde_json::Value>(&read("claims.json")).unwrap()[0];
-    let fields = ["experiment", "claim", "scale", "clock", "verdict"].map(|name| claim[name].to_string());
-    assert_eq!(fields.join(" "), r#""crowd" 1 "smoke" "this-machine" "direction-only""#);
+    let fields = ["format", "experiment", "claim", "scale", "clock", "verdict"].map(|name| claim[name].to_string());
+    assert_eq!(fields.join(" "), r#"1 "crowd" 1 "smoke" "this-machine" "direction-only""#);
     let evidence = ["threshold", "measured", "point"].map(|name| claim["evidence"][name].to_string());
     assert_eq!(evidence.join(" "), r#""at most 0.1" 0.5 {"size":1000}"#);
 }
