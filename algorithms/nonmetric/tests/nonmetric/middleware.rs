@@ -33,6 +33,15 @@ fn the_bound_charges_for_objects_that_can_lose() {
 }
 
 #[test]
+fn only_the_papers_bound_must_read_every_list() {
+    let data = at_distances(&[[0, 0], [1, 1], [2, 2], [3, 3]]);
+    let cost = |as_printed: bool| {
+        run(&LowerBound, &data, &[0, 0], env(&priced(100, 1).with("as_printed", as_printed), None)).1["access_cost"]
+    };
+    assert_eq!([false, true].map(cost), [2.0, 3.0]);
+}
+
+#[test]
 fn the_bound_is_below_baa_and_baa_is_below_balke() {
     let mut strictly = [0; 3];
     for (number, case) in Suite::new().max_rows(40).max_columns(3).generate::<NonMetric>().enumerate() {

@@ -28,6 +28,12 @@ fn beta_spares_a_subtree_its_tests_but_not_its_reading() {
 }
 
 #[test]
+fn beta_reads_no_leaf_of_the_last_level() {
+    // The root, the result, and the two inner nodes above the last two rows.
+    assert_eq!(alt(&[[0, 1, 1], [1, 2, 2], [1, 2, 3]]), (vec![0], 4.0, 1.0));
+}
+
+#[test]
 fn merging_opens_collapsed_chains() {
     let mut data = at_distances(&[[0, 5, 5], [1, 4, 4], [1, 6, 3], [2, 4, 4]]);
     data.distances[0] = Distances::new(vec![vec![1.0; 10]]);

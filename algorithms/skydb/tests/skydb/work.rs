@@ -37,6 +37,13 @@ fn skin_gives_results_before_it_has_joined_all_that_it_will() {
 }
 
 #[test]
+fn on_independent_data_skin_tests_its_regions_against_one_corner() {
+    let [skin] = meters("independent", 3, [Plan::Skin]);
+    // Each region meets it once, and one that is left twice more: with its worst corner, and in the second pass.
+    assert_eq!(skin["phase.regions.dominance_tests"], skin["regions"] + 2.0 * skin["regions_undominated"] - 2.0);
+}
+
+#[test]
 fn corners_prune_a_mapping_that_is_not_monotone() {
     let (data, _) = synthetic("independent", 2000, 2, 1.0);
     let (_, meter) = run(&Plan::CornerJoin, &data, &minimise(&["abs(a - x)", "b + y"]));
