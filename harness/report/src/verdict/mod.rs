@@ -220,11 +220,15 @@ fn names(claim: &Claim) -> impl Iterator<Item = &str> {
     claim.checks.iter().flat_map(Check::expressions).flat_map(|expression| expression.expr.names())
 }
 
-/// The worst finding, and the first of those.
+/// The worst finding. Of equal verdicts it is the first, or one with the same threshold and a smaller margin.
 fn judge_claim(results: &Results, claim: &Claim, clock: Clock) -> Result<(Verdict, Evidence)> {
     let findings = claim.checks.iter().map(|check| judge_check(results, check, clock));
     let findings = findings.collect::<Result<Vec<_>>>().map_err(|error| error.at(&results.experiment.id))?;
-    let worst = findings.into_iter().enumerate().rev().max_by_key(|(_, finding)| finding.verdict);
+    let worst = findings.into_iter().enumerate().reduce(|worst, next| {
+        let (old, new) = (&worst.1, &next.1);
+        let is_narrower = new.evidence.threshold == old.evidence.threshold && new.margin < old.margin;
+        if new.verdict > old.verdict || (new.verdict == old.verdict && is_narrower) { next } else { worst }
+    });
     let (index, Finding { verdict, evidence, .. }) = worst.expect("a valid claim has a check");
     Ok((verdict, Evidence { check: index + 1, ..evidence }))
 }

@@ -163,6 +163,15 @@ fn what_is_not_tested_says_why() {
 }
 
 #[test]
+fn of_two_checks_that_ask_the_same_the_closer_is_the_evidence() {
+    let checks = format!("{} }}, {{ of = 'a.seeks', per = 'c.seeks', below = 1", ratio("below = 1"));
+    for (series, check) in [("9 | 100 | 10", 2), ("9 | 10 | 100", 1)] {
+        let evidence = judged(&checks, series).evidence;
+        assert_eq!((evidence.check, evidence.measured), (check, Some(0.9)));
+    }
+}
+
+#[test]
 fn the_worst_point_of_the_worst_check_is_the_evidence() {
     let judgement = judged(&format!("of = 'a.seeks', above = 0 }}, {{ {}", ratio("at_least = 10")), "20 3 5 | 1 1 1");
     assert_eq!((judgement.verdict, judgement.evidence.check, &*judgement.cause), (DirectionOnly, 2, "why"));
