@@ -1,13 +1,15 @@
-//! Fagin-JF-SL+: the paper's second baseline, after Koudas, Li, Tung and Vernica, "Relaxing Join and Selection Queries".
+//! Fagin-JF-SL+: the paper's second baseline. It cites Koudas, Li, Tung and Vernica, "Relaxing Join and Selection
+//! Queries", and describes it no further. This was written without that text.
 //!
 //! Each column of each table has a sorted list. The lists are read in turn, and each new row is joined with the rows of
 //! the other table that were seen before. Reading stops when results dominate two corners: that of the unseen left rows
 //! with all right rows, and that of all left rows with the unseen right rows.
 //!
-//! Our readings: the lists are built in `prepare`. A list is read from the end that the query favours, and as the
-//! corners come from interval arithmetic, they hold for any mapping. They are tested whenever the depth has grown by a
-//! thirty-second. Rows with an infinite or missing value are in no list, and are read first. An infinite value
-//! leaves its table without a bound, so the other table is then read to its end.
+//! Our readings: no partner is looked up that the lists have not yet shown. The lists are built in `prepare`. A list is
+//! read from the end that the query favours, and as the corners come from interval arithmetic, they hold for any
+//! mapping. They are tested whenever the depth has grown by a thirty-second. Rows with an infinite or missing value are
+//! in no list, and are read first. An infinite value leaves its table without a bound, so the other table is then read
+//! to its end.
 
 use skyproof_core::expr::Interval;
 use skyproof_core::{Env, JoinQuery, Pair, Sink};
