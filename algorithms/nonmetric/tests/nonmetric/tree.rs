@@ -29,8 +29,8 @@ fn beta_spares_a_subtree_its_tests_but_not_its_reading() {
 
 #[test]
 fn beta_reads_no_leaf_of_the_last_level() {
-    // The root, the result, and the two inner nodes above the last two rows.
-    assert_eq!(alt(&[[0, 1, 1], [1, 2, 2], [1, 2, 3]]), (vec![0], 4.0, 1.0));
+    // The root, the two results, and the two inner nodes above the other rows.
+    assert_eq!(alt(&[[0, 1, 1], [1, 2, 2], [1, 2, 3], [2, 0, 0]]), (vec![0, 3], 5.0, 3.0));
 }
 
 #[test]
