@@ -11,12 +11,11 @@ use tempfile::TempDir;
 use crate::cache::REPLAYS;
 use crate::child::{Built, Stages};
 use crate::judge::{checksum, first_fault};
-use crate::plug_in::{Posed, save_requests};
+use crate::plug_in::{Posed, plug_in_file, save_requests};
 use crate::progress::warn;
 use crate::protocol::{Job, Subject};
 use crate::schedule::Task;
 use crate::settings::PROGRESS;
-use crate::store::plug_in_file;
 use crate::terminal::tell;
 use crate::{Build, Kind, Registry, Selection, summary};
 

@@ -2,8 +2,7 @@
 //!
 //! Each measurement goes into a journal as soon as it is made. The files of results are only ever replaced whole.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
-use std::ffi::OsString;
+use std::collections::{HashMap, HashSet};
 use std::fs::{self, File};
 use std::io::{ErrorKind, Write};
 use std::path::PathBuf;
@@ -12,30 +11,10 @@ use skyproof_core::Result;
 use skyproof_core::storage::Error as FileError;
 use skyproof_format::{OutDir, Outcome, Record, Role};
 
-use crate::Registry;
 use crate::cache::{self, SCRATCH, SHARED, TRUTHS};
 use crate::progress::warn;
 
 const JOURNAL: &str = "journal.jsonl";
-/// Where the file of each plug-in lies. Records name no path, so `replay` looks here.
-const PLUG_INS: &str = "plug-ins.json";
-
-fn plug_in_files(out: &OutDir) -> BTreeMap<String, OsString> {
-    serde_json::from_slice(&fs::read(out.private_dir().join(PLUG_INS)).unwrap_or_default()).unwrap_or_default()
-}
-
-pub(crate) fn plug_in_file(out: &OutDir, name: &str) -> Option<PathBuf> {
-    plug_in_files(out).remove(name).map(PathBuf::from)
-}
-
-pub(crate) fn note_plug_ins(out: &OutDir, registry: &Registry) -> Result<()> {
-    let mut files = plug_in_files(out);
-    files.extend(registry.algorithms().filter_map(|info| Some((info.name.into(), info.plug_in?.path.clone().into()))));
-    if files.is_empty() {
-        return Ok(());
-    }
-    OutDir::write(&out.private_dir().join(PLUG_INS), &serde_json::to_vec(&files).expect("they are plain data"))
-}
 
 pub(crate) struct Measurements {
     by_key: HashMap<String, Record>,

@@ -5,6 +5,7 @@ mod posed;
 mod program;
 mod reply;
 mod request;
+mod whereabouts;
 
 use std::collections::BTreeMap;
 use std::env;
@@ -23,6 +24,7 @@ pub(crate) use self::hosted::{Hosted, self_reported};
 pub use self::posed::Posed;
 pub(crate) use self::program::Program;
 pub(crate) use self::request::save_requests;
+pub(crate) use self::whereabouts::{note_plug_ins, plug_in_file};
 use crate::digest::digest;
 use crate::{HARNESS_PARAMS, cache};
 

@@ -18,8 +18,9 @@ pub use self::forecast::{Forecast, PointForecast, Work};
 use self::identity::{Identifier, Item};
 use crate::judge::Judge;
 use crate::measure::{Bench, Conditions, SPENT_SECONDS};
+use crate::plug_in::note_plug_ins;
 use crate::progress::{Progress, warn};
-use crate::store::{Measurements, Store, note_plug_ins};
+use crate::store::{Measurements, Store};
 use crate::{Build, Registry, Schedule, cache, machine};
 
 pub struct Options {

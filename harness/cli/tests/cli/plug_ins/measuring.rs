@@ -103,6 +103,8 @@ fn replay_finds_the_plug_in_and_shows_its_standard_error() {
 
     fs::remove_dir_all(sandbox.path("out/.skyproof")).unwrap();
     sandbox.run("replay out e:2", 2).says("say where it is, with --with right.toml");
+    sandbox.write("out/.skyproof/plug-ins.json", include_str!("../../fixtures/plug-ins-v1.json"));
+    sandbox.run("replay out e:2", 0).says("The answer is right.");
     sandbox.run("replay out e:2 --with crashes.toml", 2).says("is the plug-in `crashes`, not `right`");
     sandbox.write("planted.py", sandbox.read("planted.py") + "# rebuilt\n");
     let ended = sandbox.run("replay out e:2 --with right.toml --keep kept", 0);
