@@ -73,7 +73,7 @@ impl Prepared<Join> for Ready<'_> {
         let plan = self.optimizer.choose(&self.keyed, query, env)?.chosen;
         drop(planning);
         env.meter.set("pairs", self.keyed.pairs as f64);
-        env.meter.set(&format!("chose.{}", plan.name()), 1.0);
+        env.meter.set(&format!("chosen.{}", plan.name()), 1.0);
         plan.run(&self.keyed, &plan.index(&self.keyed, env), query, env, out)
     }
 

@@ -98,5 +98,5 @@ fn the_explained_choice_is_the_one_that_runs() {
 
     let stats = join([SUPPLIERS, CARRIERS], "country", Q1, "--stats /dev/stderr", 0).stderr;
     let stats: Value = serde_json::from_str(&stats).unwrap();
-    assert_eq!([&stats["rows"], &stats["results"], &stats["pairs"], &stats[format!("chose.{chosen}")]], [8, 3, 6, 1]);
+    assert_eq!([&stats["rows"], &stats["results"], &stats["pairs"], &stats[format!("chosen.{chosen}")]], [8, 3, 6, 1]);
 }
