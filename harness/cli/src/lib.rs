@@ -23,7 +23,7 @@
 //!
 //! # What is promised
 //!
-//! A program that uses only what the docs of this crate and of [`core`](skyproof_core) show keeps working in every
+//! A program that uses only what the docs of this crate and of [`core`] show keeps working in every
 //! later release. Types marked `#[non_exhaustive]` may grow, and a trait may gain methods that have a default.
 //!
 //! Any release may change:

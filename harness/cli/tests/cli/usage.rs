@@ -4,6 +4,11 @@ use crate::answers::words;
 use crate::skyproof;
 use crate::support::{Ended, Sandbox};
 
+pub(crate) fn subcommands(help: &str) -> impl Iterator<Item = &str> {
+    let listed = help.lines().skip_while(|&line| line != "Commands:").skip(1);
+    listed.map_while(|line| line.split_whitespace().next()).filter(|&name| name != "help")
+}
+
 /// The examples of `command` and of all commands under it, each of which must have one.
 fn examples(sandbox: &Sandbox, command: &str) -> Vec<String> {
     let help = sandbox.run(&format!("{command} --help"), 0).stdout.replace("\\\n", " ");
@@ -11,8 +16,7 @@ fn examples(sandbox: &Sandbox, command: &str) -> Vec<String> {
     let own = help.lines().skip_while(|line| !line.starts_with("Example")).filter(|line| line.contains(start.trim()));
     let mut all = Vec::from_iter(own.map(|line| line.split_once("skyproof ").unwrap().1.to_string()));
     assert!(command.is_empty() || !all.is_empty(), "{help}");
-    let listed = help.lines().skip_while(|&line| line != "Commands:").skip(1);
-    for name in listed.map_while(|line| line.split_whitespace().next()).filter(|&name| name != "help") {
+    for name in subcommands(&help) {
         all.extend(examples(sandbox, &format!("{command} {name}")));
     }
     all

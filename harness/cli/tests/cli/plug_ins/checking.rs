@@ -1,6 +1,7 @@
 use serde_json::Value;
 
 use super::{survivors, with_faults, write_plug_in};
+use crate::fields::assert_keeps;
 use crate::support::Sandbox;
 
 fn failure(sandbox: &Sandbox, name: &str) -> Value {
@@ -17,6 +18,7 @@ fn three_planted_faults_are_each_found_on_at_most_five_rows() {
         let (failure, table) = (failure(&sandbox, fault), format!("out/check/{fault}.grouped/table.csv"));
         assert!((2..=5).contains(&(sandbox.read(&table).lines().count() - 1)), "{printed}");
         assert!(failure["actual"].is_array() && failure["actual"] != failure["expected"], "{failure}");
+        assert_keeps("failure-v1", &failure.to_string());
 
         // The saved input stands on its own.
         let mut query = sandbox.command(["skyline", &table, "--of", failure["query"].as_str().unwrap()]);
