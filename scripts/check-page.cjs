@@ -20,7 +20,7 @@ async function checkFilter(page) {
   for (const label of await page.locator(".filter label:has(.verdict)").all()) {
     await label.click();
     const [, count, verdict] = (await label.innerText()).match(/(\d+) (.*)/);
-    const shown = await page.locator(".judgement .verdict:visible").allInnerTexts();
+    const shown = await page.locator(".judgement > div > .verdict:visible").allInnerTexts();
     assert.deepEqual(shown, Array(Number(count)).fill(verdict), `the filter for "${verdict}"`);
   }
   if (all > 0) await page.locator("#show-all").click();
