@@ -7,17 +7,16 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::PossibleValuesParser;
 use skyproof_core::{Params, Value};
-use skyproof_engine::{Answer, Error, Picture, Result, Stats};
+use skyproof_engine::{Answer, Result, Stats};
 use skyproof_files::{File, Format, Rows, check_ending, check_outputs, write_file};
-use skyproof_scatter::ImageFormat;
 
+use super::plot::{Plot, PlotFlags};
 use crate::output;
 
 #[derive(clap::Args)]
 pub(super) struct DeliveryFlags {
-    /// Draw the answer over all else, into a .svg or .png file
-    #[arg(long, value_name = "FILE", help_heading = "Answer")]
-    plot: Option<PathBuf>,
+    #[command(flatten)]
+    plot: PlotFlags,
     /// [default: csv, or what the ending of --output asks for]
     #[arg(long, value_parser = PossibleValuesParser::new(Format::names()), help_heading = "Answer")]
     format: Option<String>,
@@ -33,13 +32,13 @@ pub(crate) struct Delivery<'a> {
     format: Format,
     /// `None` is standard output.
     output: Option<&'a Path>,
-    plot: Option<(&'a Path, ImageFormat)>,
+    plot: Option<Plot<'a>>,
     stats: Option<&'a Path>,
 }
 
 impl DeliveryFlags {
     pub(super) fn has_plot(&self) -> bool {
-        self.plot.is_some()
+        self.plot.path().is_some()
     }
 
     /// Refuses files that cannot or must not be written.
@@ -48,17 +47,7 @@ impl DeliveryFlags {
         stats: Option<&'a Path>,
         inputs: &[&Path],
     ) -> Result<Delivery<'a>> {
-        let plot = self
-            .plot
-            .as_deref()
-            .map(|path| match ImageFormat::of(path) {
-                Some(format) => Ok((path, format)),
-                None => Err(
-                    Error::query(format!("{} must end in .svg or .png", path.display()))
-                        .in_setting("plot"),
-                ),
-            });
-        let plot = plot.transpose()?;
+        let plot = self.plot.check()?;
         let output = self.output.as_deref().filter(|path| *path != "-");
         let mut format = Format::choose(self.format.as_deref(), output)?;
         if !self.verbatim && is_file(output) {
@@ -68,7 +57,7 @@ impl DeliveryFlags {
             &[
                 ("stats", stats),
                 ("output", output),
-                ("plot", self.plot.as_deref()),
+                ("plot", self.plot.path()),
             ],
             inputs,
         )?;
@@ -90,8 +79,8 @@ impl Delivery<'_> {
         if let Some(path) = self.stats {
             write_stats(path, answer.stats())?;
         }
-        if let Some(((path, format), picture)) = self.plot.zip(answer.take_picture()) {
-            write_plot(path, format, picture)?;
+        if let Some(plot) = &self.plot {
+            plot.write(&mut answer, files)?;
         }
         let rows = files
             .iter()
@@ -131,18 +120,6 @@ fn is_file(output: Option<&Path>) -> bool {
     };
     // A file that is not there yet will be.
     found.map_or(true, |found| found.is_file())
-}
-
-fn write_plot(path: &Path, format: ImageFormat, picture: Picture) -> Result<()> {
-    let (image, lacking) = skyproof_scatter::plot(picture, format)?;
-    if !lacking.is_empty() {
-        let fault = format!("the built-in font lacks `{lacking}`, drawn as boxes");
-        output::warn(format_args!(
-            "{}: {fault}; a .svg uses the viewer's fonts",
-            path.display()
-        ));
-    }
-    write_file(path, |out| out.write_all(&image))
 }
 
 pub(crate) fn write_stats(path: &Path, stats: &Stats) -> Result<()> {

@@ -2,10 +2,12 @@
 //! print.
 //!
 //! `flags` makes a query of the flags, `running` makes an engine of them and lends it threads, and
-//! `reading` has the flags for files. `delivery` writes the answer, and `terminal` all else.
+//! `reading` has the flags for files. `delivery` writes the answer, `plot` its picture, and
+//! `terminal` all else.
 
 mod delivery;
 mod flags;
+mod plot;
 mod reading;
 mod running;
 mod terminal;
