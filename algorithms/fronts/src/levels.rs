@@ -4,12 +4,13 @@ use skyproof_core::storage::Cancellation;
 use skyproof_core::{DOMINANCE_TESTS, Env, Result};
 use skyproof_vector::{Solver, Threads};
 
+use crate::points::gathered;
 use crate::sweep::sweep;
 use crate::{Depth, Points};
 
 /// Up to so many levels, a skyline for each is faster than ordering the rows.
 const PEELED_LEVELS: u32 = 16;
-/// A group of fewer rows is never peeled, and a table of fewer gets one thread.
+/// A group of fewer rows is never peeled.
 const MANY_ROWS: usize = 1 << 12;
 
 /// The level of each row, from 1. A row below the depth has 0.
@@ -18,13 +19,8 @@ const MANY_ROWS: usize = 1 << 12;
 pub fn levels(points: Points<'_>, depth: Depth, env: &Env) -> Result<Vec<u32>> {
     let solver = Solver::of(env)?;
     let by_group = points.by_group();
-    let groups = Vec::from_iter(by_group.chunk_by(|&a, &b| points.group(a) == points.group(b)));
-    let threads = if points.rows() < MANY_ROWS {
-        1
-    } else {
-        env.threads
-    };
-    let shares = Threads::run(threads, |threads| {
+    let groups = Vec::from_iter(points.runs(&by_group));
+    let shares = Threads::run(points.threads(env), |threads| {
         let shares = threads.count().min(groups.len());
         threads.map(0..shares, |first| {
             let mut share = Share {
@@ -46,26 +42,35 @@ pub fn levels(points: Points<'_>, depth: Depth, env: &Env) -> Result<Vec<u32>> {
         shares.iter().map(|share| share.tests).sum(),
     );
 
-    let found = shares.iter().flat_map(|share| &share.found);
-    let last = last_level(found.map(|&(_, level)| level), depth.rows);
     let mut of_rows = vec![0; points.rows()];
-    for share in shares {
-        for (row, level) in share.found {
-            if level <= last {
-                of_rows[row as usize] = level;
-            }
+    for (row, level) in shares.into_iter().flat_map(|share| share.found) {
+        of_rows[row as usize] = level;
+    }
+    if depth.by_group {
+        for rows in groups {
+            cut(&mut of_rows, rows, depth.rows);
         }
+    } else {
+        cut(&mut of_rows, &by_group, depth.rows);
     }
     Ok(of_rows)
 }
 
-/// The level at which `rows` are reached.
-fn last_level(levels: impl Iterator<Item = u32>, rows: usize) -> u32 {
-    let mut levels = Vec::from_iter(levels.take_while(|_| rows != usize::MAX));
-    if levels.len() > rows {
-        *levels.select_nth_unstable(rows - 1).1
-    } else {
-        u32::MAX
+/// Takes its level from each of `rows` that lies below the one at which `wanted` are reached.
+fn cut(levels: &mut [u32], rows: &[u32], wanted: usize) {
+    if rows.len() <= wanted {
+        return;
+    }
+    let found = rows.iter().map(|&row| levels[row as usize]);
+    let mut found = Vec::from_iter(found.filter(|&level| level > 0));
+    if found.len() <= wanted {
+        return;
+    }
+    let last = *found.select_nth_unstable(wanted - 1).1;
+    for &row in rows {
+        if levels[row as usize] > last {
+            levels[row as usize] = 0;
+        }
     }
 }
 
@@ -93,10 +98,7 @@ impl Share<'_> {
     /// Takes off one skyline after another, and sweeps what is left after [`PEELED_LEVELS`].
     fn peel(&mut self, mut rows: Vec<u32>, mut depth: Depth) {
         let columns = self.points.columns;
-        let mut values = Vec::with_capacity(rows.len() * columns);
-        for &row in &rows {
-            values.extend_from_slice(self.points.row(row));
-        }
+        let mut values = gathered(self.points, &rows);
         for level in 1..=PEELED_LEVELS {
             let skyline = self.solver.skyline(&values, columns);
             for at in skyline.iter().rev().map(|&at| at as usize) {

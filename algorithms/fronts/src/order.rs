@@ -8,9 +8,7 @@ use skyproof_vector::Threads;
 
 use crate::Points;
 
-/// So few rows are not worth another split.
-const LEAF_ROWS: usize = 4;
-/// Nor are so few worth another thread.
+/// So few rows are not worth another thread.
 const SERIAL_ROWS: usize = 1 << 13;
 
 /// A row with its value in the column that is being compared, which spares most look-ups in the
@@ -34,41 +32,52 @@ pub(crate) fn sorted(points: Points<'_>, rows: &[u32]) -> Vec<u32> {
 }
 
 /// The leaves of a k-d tree from left to right, so that rows that are close in the order are close
-/// in space too.
+/// in space too. Parts of over `leaf_rows` are halved, and the later half has the odd row.
 pub(crate) fn clustered(
     points: Points<'_>,
     rows: &[u32],
+    leaf_rows: usize,
     threads: Threads,
     cancellation: &Cancellation,
 ) -> Vec<u32> {
+    let splitter = Splitter {
+        points,
+        leaf_rows,
+        threads,
+        cancellation,
+    };
     let mut keyed = Vec::from_iter(rows.iter().map(|&row| (0.0, row)));
-    split(points, &mut keyed, 0, threads, cancellation);
+    splitter.split(&mut keyed, 0);
     keyed.iter().map(|&(_, row)| row).collect()
 }
 
-fn split(
-    points: Points<'_>,
-    keyed: &mut [Keyed],
-    column: usize,
+struct Splitter<'a> {
+    points: Points<'a>,
+    leaf_rows: usize,
     threads: Threads,
-    cancellation: &Cancellation,
-) {
-    for (value, row) in keyed.iter_mut() {
-        *value = points.row(*row)[column];
-    }
-    if keyed.len() <= LEAF_ROWS {
-        return keyed.sort_unstable_by(|a, b| compare(points, a, b));
-    }
-    let middle = keyed.len() / 2;
-    keyed.select_nth_unstable_by(middle, |a, b| compare(points, a, b));
-    let (low, high) = keyed.split_at_mut(middle);
-    let next = (column + 1) % points.columns;
-    let split_half = |half: &mut [Keyed]| split(points, half, next, threads, cancellation);
-    if middle > SERIAL_ROWS {
-        cancellation.check();
-        threads.join(|| split_half(low), || split_half(high));
-    } else {
-        split_half(low);
-        split_half(high);
+    cancellation: &'a Cancellation,
+}
+
+impl Splitter<'_> {
+    fn split(&self, keyed: &mut [Keyed], column: usize) {
+        let points = self.points;
+        for (value, row) in keyed.iter_mut() {
+            *value = points.row(*row)[column];
+        }
+        if keyed.len() <= self.leaf_rows {
+            return keyed.sort_unstable_by(|a, b| compare(points, a, b));
+        }
+        let middle = keyed.len() / 2;
+        keyed.select_nth_unstable_by(middle, |a, b| compare(points, a, b));
+        let (low, high) = keyed.split_at_mut(middle);
+        let next = (column + 1) % points.columns;
+        if middle > SERIAL_ROWS {
+            self.cancellation.check();
+            self.threads
+                .join(|| self.split(low, next), || self.split(high, next));
+        } else {
+            self.split(low, next);
+            self.split(high, next);
+        }
     }
 }

@@ -13,49 +13,17 @@ const LEAF_ROWS: usize = 32;
 /// The distance of a row that has been chosen.
 const CHOSEN: f64 = -1.0;
 
-/// Chooses `count` rows, or all if there are fewer, and gives them in rising order. A larger count
-/// only adds rows.
+/// Chooses `count` of `rows`, which rise and are at least so many. A larger count only adds rows.
 ///
-/// The groups take turns, in the order of their first rows. A group gives first its best row in
-/// each column, and then always the row that is farthest from the nearest of those that it gave.
-/// Distances are Euclidean, after each column's distinct values are spaced evenly from 0 to 1. Of
-/// rows that tie, the earliest is chosen.
-pub fn spread(points: Points<'_>, count: usize, env: &Env) -> Vec<usize> {
+/// First comes the best row in each column, and then always the row that is farthest from the
+/// nearest of those before. Distances are Euclidean, after each column's distinct values are spaced
+/// evenly from 0 to 1. Of rows that tie, the earliest is chosen.
+pub fn spread(points: Points<'_>, rows: &[u32], count: usize, env: &Env) -> Vec<u32> {
     let cancellation = env.disk.cancellation();
-    let by_group = points.by_group();
-    let mut groups = Vec::from_iter(by_group.chunk_by(|&a, &b| points.group(a) == points.group(b)));
-    groups.sort_unstable_by_key(|rows| rows[0]);
-    let turns = groups
-        .iter()
-        .enumerate()
-        .flat_map(|(group, rows)| (0..rows.len()).map(move |round| (round, group)));
-    let mut turns = Vec::from_iter(turns);
-    turns.sort_unstable();
-    let mut quotas = vec![0; groups.len()];
-    for &(_, group) in turns.iter().take(count) {
-        quotas[group] += 1;
-    }
-
-    let mut chosen = Vec::new();
-    for (rows, quota) in groups
-        .into_iter()
-        .zip(quotas)
-        .filter(|&(_, quota)| quota > 0)
-    {
-        let values = evenly_spaced(points, rows, cancellation);
-        let spaced = Points {
-            values: &values,
-            columns: points.columns,
-            groups: &[],
-        };
-        chosen.extend(
-            farthest(spaced, quota, cancellation)
-                .into_iter()
-                .map(|at| rows[at as usize] as usize),
-        );
-    }
-    chosen.sort_unstable();
-    chosen
+    let values = evenly_spaced(points, rows, cancellation);
+    let spaced = Points::ungrouped(&values, points.columns);
+    let places = farthest(spaced, count, cancellation);
+    places.into_iter().map(|at| rows[at as usize]).collect()
 }
 
 /// Spaces each column's distinct values evenly from 0 to 1, so that neither units nor outliers
@@ -124,7 +92,13 @@ struct Node {
 
 impl<'a> DistanceTree<'a> {
     fn new(points: Points<'a>, cancellation: &Cancellation) -> Self {
-        let rows = order::clustered(points, &points.by_group(), Threads::ONE, cancellation);
+        let rows = order::clustered(
+            points,
+            &points.by_group(),
+            LEAF_ROWS,
+            Threads::ONE,
+            cancellation,
+        );
         let candidates = Vec::from_iter(rows.into_iter().map(|row| Candidate {
             row,
             distance: f64::INFINITY,

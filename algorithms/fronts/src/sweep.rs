@@ -9,19 +9,23 @@ use skyproof_vector::Threads;
 use crate::{Points, order};
 
 const FAN_OUT: usize = 8;
+const LEAF_ROWS: usize = 4;
 
 /// How far down levels are wanted: whichever limit comes first. Both are at least 1.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Depth {
     pub levels: u32,
-    /// The level at which so many rows are reached, in all groups together, is the last.
+    /// The level at which so many rows are reached is the last.
     pub rows: usize,
+    /// Each group counts its own rows. Otherwise they count together.
+    pub by_group: bool,
 }
 
 impl Depth {
     pub const ALL: Self = Self {
         levels: u32::MAX,
         rows: usize::MAX,
+        by_group: false,
     };
 }
 
@@ -39,7 +43,7 @@ pub(crate) fn sweep(
         let order = order::sorted(points, rows);
         place::<Staircase<f64>>(points, &order, depth, cancellation, found)
     } else {
-        let order = order::clustered(points, rows, threads, cancellation);
+        let order = order::clustered(points, rows, LEAF_ROWS, threads, cancellation);
         place::<CornerTree<f64, FAN_OUT>>(points, &order, depth, cancellation, found)
     }
 }

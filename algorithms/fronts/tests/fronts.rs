@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 use skyproof_core::storage::Cancellation;
 use skyproof_core::{DOMINANCE_TESTS, Env};
-use skyproof_fronts::{Depth, Points, levels, spread};
+use skyproof_fronts::{Counted, Depth, Points, band, dominating, levels, spread};
 
 fn env(threads: usize) -> Env {
     let mut env = Env::in_dir(&std::env::temp_dir());
@@ -72,7 +72,16 @@ fn assert_levels(points: Points<'_>) {
                 .map(|&level| if level <= last { level } else { 0 }),
         );
         for threads in [1, 3] {
-            let found = levels(points, Depth { levels: most, rows }, &env(threads)).unwrap();
+            let found = levels(
+                points,
+                Depth {
+                    levels: most,
+                    rows,
+                    by_group: false,
+                },
+                &env(threads),
+            )
+            .unwrap();
             assert!(
                 found == expected,
                 "{} columns, {most} levels, {rows} rows",
@@ -189,36 +198,64 @@ fn the_spread_takes_the_extremes_and_then_the_farthest() {
     for (columns, steps) in [(1, 9), (2, 5), (2, 500), (3, 6), (6, 500)] {
         let values = draw(&mut random, 150, columns, steps, 0);
         let order = sampled(&values, columns);
-        for count in [0, 1, 2, 7, 60, 149, 150, 151] {
-            let mut expected = order[..count.min(150)].to_vec();
-            expected.sort_unstable();
-            assert_eq!(
-                spread(
-                    Points {
-                        values: &values,
-                        columns,
-                        groups: &[]
-                    },
-                    count,
-                    &env(1)
-                ),
-                expected
+        for count in [0, 1, 2, 7, 60, 149, 150] {
+            let points = Points {
+                values: &values,
+                columns,
+                groups: &[],
+            };
+            let chosen = spread(points, &points.by_group(), count, &env(1));
+            assert!(
+                chosen
+                    .iter()
+                    .map(|&row| row as usize)
+                    .eq(order[..count].iter().copied())
             );
         }
     }
 }
 
+/// Tables large enough for samples and bounds, beside counting each pair.
 #[test]
-fn groups_take_turns() {
-    let points = Points {
-        values: &[1.0; 6],
-        columns: 1,
-        groups: &[7, 7, 7, 2, 5, 5],
-    };
-    assert_eq!(
-        [2, 4, 5].map(|count| spread(points, count, &env(1))),
-        [&[0, 3][..], &[0, 1, 3, 4], &[0, 1, 3, 4, 5]]
-    );
+fn bands_and_dominating_rows_are_those_of_all_pairs() {
+    let mut random = Pcg64::seed_from_u64(5);
+    for (columns, steps, trend) in [(1, 50, 0), (2, 900, 0), (3, 6, 0), (4, 900, 300), (7, 9, 0)] {
+        let values = draw(&mut random, 4500, columns, steps, trend);
+        let rows = Vec::from_iter(values.chunks(columns));
+        let mut dominators = vec![0; rows.len()];
+        let mut dominated = vec![0; rows.len()];
+        for (winner, better) in rows.iter().enumerate() {
+            for (loser, worse) in rows.iter().enumerate() {
+                let wins = better.iter().zip(*worse).all(|(a, b)| a <= b) && better != worse;
+                dominated[winner] += u32::from(wins);
+                dominators[loser] += u32::from(wins);
+            }
+        }
+        let counted = |counts: Vec<u32>| {
+            Vec::from_iter((0..).zip(counts).map(|(row, count)| Counted { row, count }))
+        };
+        let dominators = counted(dominators);
+        let mut ranked = counted(dominated);
+        ranked.sort_by_key(|counted| std::cmp::Reverse(counted.count));
+        let points = Points {
+            values: &values,
+            columns,
+            groups: &[],
+        };
+        for (limit, threads) in [(1, 1), (3, 2), (40, 1)] {
+            let expected = dominators.iter().filter(|counted| counted.count < limit);
+            assert!(
+                band(points, limit, &env(threads))
+                    .unwrap()
+                    .iter()
+                    .eq(expected)
+            );
+            let mut expected = ranked[..limit as usize].to_vec();
+            expected.sort_by_key(|counted| counted.row);
+            let found = dominating(points, limit as usize, |_| true, &env(threads));
+            assert_eq!(found.unwrap(), expected);
+        }
+    }
 }
 
 #[test]
@@ -236,5 +273,9 @@ fn cancelled_levels_and_spreads_unwind() {
             .catch(|| levels(points, Depth::ALL, &env))
             .is_none()
     );
-    assert!(cancellation.catch(|| spread(points, 1, &env)).is_none());
+    assert!(
+        cancellation
+            .catch(|| spread(points, &[0, 1], 1, &env))
+            .is_none()
+    );
 }

@@ -63,6 +63,27 @@ impl Solver {
         T::skyline(self, values, columns)
     }
 
+    /// In ascending order, the rows that none of `strong` dominates, and perhaps some others.
+    pub fn screened(&self, values: &[f64], columns: usize, strong: &[f64]) -> Vec<u32> {
+        let points = Points { values, columns };
+        let strong = Points {
+            values: strong,
+            columns,
+        };
+        let strong = strong.gather(self.skyline(strong.values, columns));
+        let strong = Points {
+            values: &strong,
+            columns,
+        };
+        let work = &self.work;
+        Threads::run(self.threads_for(points.len()), |threads| {
+            with_simd!(self.isa, simd => {
+                let job = Job { simd, threads, work, points };
+                Pivots::choose(job, strong).survivors(job)
+            })
+        })
+    }
+
     /// Moves the work so far to `meter`.
     pub fn report(&self, meter: &Meter) {
         self.work.report(meter);

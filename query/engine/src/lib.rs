@@ -58,7 +58,7 @@ pub use answer::{Answer, Stats};
 pub use control::{Control, Progress, Stage};
 pub use engine::Engine;
 pub use note::{Note, Plan};
-pub use query::{Choice, Nulls, Query, Why};
+pub use query::{Choice, Nulls, Pick, Query, Why};
 pub use skyline::Skyline;
 #[doc(inline)]
 pub use skyproof_table::{
@@ -76,7 +76,7 @@ pub use {
     cube::{CubeRecipe, Serving, WrittenCube},
     floats::{levels_of_floats, skyline_of_floats},
     picture::{Axis, Mark, Picture},
-    query::{Condition, Goal, Order, Target, Term, parse_columns, parse_terms},
+    query::{Call, Condition, Function, Goal, Order, Target, Term, parse_columns, parse_terms},
     run::Loaded,
     spelling::Spelling,
 };

@@ -11,6 +11,8 @@ use skyproof_classic::{dense_ranks, float_key};
 use skyproof_core::{Direction, Missing, Objective, Relation, storage};
 use skyproof_table::{Error, Number, Result};
 
+use crate::row_set::RowSet;
+
 /// Which way a term is better, and where its missing values rank.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Preference {
@@ -37,7 +39,7 @@ impl Preference {
 
     /// Turns a number so that smaller is better. A missing one is an infinity with a remainder.
     #[inline]
-    fn orient(self, number: Number) -> Number {
+    pub(crate) fn orient(self, number: Number) -> Number {
         if number.value.is_nan() {
             let end: i8 = if self.missing == Missing::Worst {
                 1
@@ -109,7 +111,7 @@ impl Points {
     }
 
     #[inline]
-    fn push_oriented(&mut self, number: Number) {
+    pub(crate) fn push_oriented(&mut self, number: Number) {
         if !number.value.is_finite() || number.remainder != 0 {
             self.rare.push((self.values.len(), number.remainder));
         }
@@ -162,6 +164,11 @@ impl Points {
             }
         }
         selected
+    }
+
+    /// The rows at some places.
+    pub(crate) fn part(&self, places: &RowSet) -> Self {
+        self.select(&Vec::from_iter(places.iter().map(|place| place as usize)))
     }
 
     /// Finite values that order each column as the exact ones do.

@@ -55,10 +55,27 @@ impl RowSet {
 
     /// Its first row if `places` has 0, its second if that has 1, and so on.
     pub(crate) fn select(&self, places: &Self) -> Self {
+        let mut selected = Self::default();
+        let mut places = places.iter().peekable();
+        let mut first_place = 0;
+        for (first_row, &word) in (0..).step_by(64).zip(&self.words) {
+            let end = first_place + u64::from(word.count_ones());
+            let mut bits = skyproof_classic::set_bits(word).zip(first_place..);
+            while let Some(place) = places.next_if(|&place| place < end) {
+                let found = bits.find(|&(_, own)| own == place);
+                selected.extend(found.map(|(bit, _)| first_row + u64::from(bit)));
+            }
+            first_place = end;
+        }
+        selected
+    }
+
+    /// Undoes [`Self::select`], for some of its rows.
+    pub(crate) fn places_of(&self, rows: &Self) -> Self {
         let placed = self.iter().zip(0..);
         placed
-            .filter(|&(_, place)| places.contains(place))
-            .map(|(row, _)| row)
+            .filter(|&(row, _)| rows.contains(row))
+            .map(|(_, place)| place)
             .collect()
     }
 
@@ -84,10 +101,16 @@ impl RowSet {
 impl FromIterator<u64> for RowSet {
     fn from_iter<I: IntoIterator<Item = u64>>(rows: I) -> Self {
         let mut set = Self::default();
-        for row in rows {
-            set.insert(row);
-        }
+        set.extend(rows);
         set
+    }
+}
+
+impl Extend<u64> for RowSet {
+    fn extend<I: IntoIterator<Item = u64>>(&mut self, rows: I) {
+        for row in rows {
+            self.insert(row);
+        }
     }
 }
 

@@ -3,11 +3,10 @@
 use std::sync::Arc;
 
 use arrow_array::{ArrayRef, StringArray};
-use skyproof_core::Aggregation;
 
 use skyproof_table::{ColumnBuilder, Kind, Needs, Number, Result};
 
-use crate::query::{Order, Term};
+use crate::query::{Function, Order, Term};
 
 #[derive(Clone)]
 pub enum Spelling {
@@ -18,13 +17,14 @@ pub enum Spelling {
 }
 
 impl Spelling {
-    /// `kind` is that of the term's expression, before any aggregate.
+    /// `kind` is that of the term's value.
     pub(crate) fn of(term: &Term, kind: Kind) -> Self {
-        use Aggregation::{Avg, Max, Min, Sum};
-        match (&term.order, kind, term.aggregation) {
-            (Some(order), _, None | Some(Min | Max)) => Self::Category(order.clone()),
-            (None, Kind::Date | Kind::Time, None | Some(Min | Max | Avg))
-            | (None, Kind::Time, Some(Sum)) => Self::Moment(kind),
+        let function = term.call().map(|call| call.function);
+        match (&term.order, kind, function) {
+            (Some(order), _, None | Some(Function::MIN | Function::MAX)) => {
+                Self::Category(order.clone())
+            }
+            (None, Kind::Date | Kind::Time, _) => Self::Moment(kind),
             _ => Self::Number,
         }
     }

@@ -50,10 +50,7 @@ impl Formula {
 
 impl Expr {
     pub fn parse(text: &str) -> Result<Self> {
-        let mut parser = Parser {
-            text,
-            rest: text.trim_start(),
-        };
+        let mut parser = Parser::new(text, &[]);
         let (expr, _) = parser.expression(0, 0)?;
         if parser.rest.is_empty() {
             Ok(expr)
@@ -65,10 +62,13 @@ impl Expr {
     /// Parses the expression at the start of `text`, and gives what follows it, such as
     /// `as margin max`.
     pub fn parse_prefix(text: &str) -> Result<(Self, &str)> {
-        let mut parser = Parser {
-            text,
-            rest: text.trim_start(),
-        };
+        Self::parse_prefix_with(text, &[])
+    }
+
+    /// As [`Self::parse_prefix`]. A call of one of the caller's own `functions` is not parsed, and
+    /// its whole text becomes a name.
+    pub fn parse_prefix_with<'a>(text: &'a str, functions: &'a [&str]) -> Result<(Self, &'a str)> {
+        let mut parser = Parser::new(text, functions);
         Ok((parser.expression(0, 0)?.0, parser.rest))
     }
 }
@@ -80,6 +80,7 @@ struct Parser<'a> {
     text: &'a str,
     /// Between tokens, it never starts with white space.
     rest: &'a str,
+    callers_functions: &'a [&'a str],
 }
 
 fn is_word_char(c: char) -> bool {
@@ -107,6 +108,14 @@ fn binary(op: Binary, left: Tree, right: Tree) -> Result<Tree> {
 }
 
 impl<'a> Parser<'a> {
+    fn new(text: &'a str, callers_functions: &'a [&'a str]) -> Self {
+        Self {
+            text,
+            rest: text.trim_start(),
+            callers_functions,
+        }
+    }
+
     fn expression(&mut self, loosest: u8, depth: usize) -> Result<Tree> {
         let depth = within_depth(depth + 1)?;
         let mut left = self.operand(depth)?;
@@ -142,11 +151,36 @@ impl<'a> Parser<'a> {
                 Err(self.expected("`)`"))
             }
         } else {
+            let start = self.rest;
             match self.atom()? {
-                Expr::Name(function) if self.eat("(") => self.call(&function, depth),
+                Expr::Name(function) if self.eat("(") => self.call(&function, start, depth),
                 atom => Ok((atom, 1)),
             }
         }
+    }
+
+    /// Moves past the bracket that closes a call.
+    fn skip_arguments(&mut self, depth: usize) -> Result<()> {
+        let mut open_brackets = 1;
+        let mut open_quote = None;
+        for (at, char) in self.rest.char_indices() {
+            match (open_quote, char) {
+                (Some(quote), _) => open_quote = (quote != char).then_some(quote),
+                (None, '"' | '\'') => open_quote = Some(char),
+                (None, '(') => open_brackets += 1,
+                (None, ')') if open_brackets > 1 => open_brackets -= 1,
+                (None, ')') => {
+                    self.rest = self.rest[at + 1..].trim_start();
+                    return Ok(());
+                }
+                _ => {}
+            }
+        }
+        // Parsing finds the place where the bracket is missing.
+        if !self.eat("*") {
+            self.expression(0, depth)?;
+        }
+        Err(self.expected("`)`"))
     }
 
     fn atom(&mut self) -> Result<Expr> {
@@ -159,8 +193,14 @@ impl<'a> Parser<'a> {
         Ok(atom)
     }
 
-    fn call(&mut self, function: &str, depth: usize) -> Result<Tree> {
+    /// `start` begins with the function's name.
+    fn call(&mut self, function: &str, start: &str, depth: usize) -> Result<Tree> {
         let is_called = |name: &str| name.eq_ignore_ascii_case(function);
+        if self.callers_functions.iter().any(|name| is_called(name)) {
+            self.skip_arguments(depth)?;
+            let call = start[..start.len() - self.rest.len()].trim_end();
+            return Ok((Expr::Name(call.into()), 1));
+        }
         let result = if let Some(&(_, op)) =
             UNARY_FUNCTIONS.iter().find(|(name, _)| is_called(name))
         {
@@ -175,7 +215,8 @@ impl<'a> Parser<'a> {
             let known = UNARY_FUNCTIONS
                 .map(|(name, _)| name)
                 .into_iter()
-                .chain(FOLDING_FUNCTIONS.map(|(name, _)| name));
+                .chain(FOLDING_FUNCTIONS.map(|(name, _)| name))
+                .chain(self.callers_functions.iter().copied());
             return Err(Error::unknown("function", function, known));
         };
         if self.eat(")") {

@@ -23,8 +23,8 @@ pub(crate) struct Args {
     /// The grouping columns, with commas between them. An index knows its own
     #[arg(long, value_name = "COLUMNS")]
     by: Option<String>,
-    /// sum, avg, count, min or max of expressions, each followed by `min` or `max`, with commas
-    /// between them
+    /// sum, avg, count, min, max or median of expressions, or expressions over those. Each is
+    /// followed by `min` or `max`, with commas between them
     #[arg(long, value_name = "TERMS", allow_hyphen_values = true)]
     of: String,
     /// Check every page of an index, and not just those that the query uses

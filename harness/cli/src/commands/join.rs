@@ -23,8 +23,9 @@ pub(crate) struct Args {
     left: PathBuf,
     /// The same, for the right table
     right: PathBuf,
-    /// The key columns, with commas between them; `a = b` where the right table has another name
-    #[arg(long, value_name = "KEYS")]
+    /// The key columns, with commas between them; `a = b` where the right table has another name.
+    /// `all` pairs every row with every row
+    #[arg(long, value_name = "KEYS|all")]
     on: String,
     #[command(flatten)]
     of: OfFlag,

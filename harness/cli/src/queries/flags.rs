@@ -2,8 +2,9 @@
 
 use std::num::NonZero;
 use std::path::Path;
+use std::str::FromStr;
 
-use skyproof_engine::{Condition, Engine, Error, Nulls, Query, Result, Why};
+use skyproof_engine::{Condition, Engine, Error, Nulls, Pick, Query, Result, Why};
 use skyproof_runner::Registry;
 
 use super::delivery::{Delivery, DeliveryFlags};
@@ -12,7 +13,8 @@ use super::running::EngineFlags;
 #[derive(clap::Args)]
 pub(crate) struct OfFlag {
     /// Columns or expressions, each followed by `min`, `max` or `diff`, with commas between them.
-    /// Categories go from the least to the greatest: `size max order(S, M, L)`
+    /// Categories go from the least to the greatest: `size max order(S, M, L)`. In
+    /// `a min then b max`, `b` breaks the ties of `a`
     #[arg(long, value_name = "TERMS", allow_hyphen_values = true)]
     of: String,
 }
@@ -56,9 +58,34 @@ pub(crate) struct AnswerFlags {
     /// leaves
     #[arg(long, value_name = "N|all", value_parser = parse_levels, help_heading = "Answer")]
     levels: Option<NonZero<u32>>,
-    /// Give exactly K: whole levels from the first, then an even spread over the next
-    #[arg(long, value_name = "K", value_parser = parse_top, help_heading = "Answer")]
+    /// Give those that fewer than K others beat, with a last column `dominated_by`
+    #[arg(long, value_name = "K", value_parser = parse_count::<NonZero<u32>>, help_heading = "Answer")]
+    band: Option<NonZero<u32>>,
+    /// Ignore differences within boxes of these sizes, as in "price=10, rating=0.5", and keep one
+    /// row of each box that is not beaten
+    #[arg(
+        long,
+        value_name = "SIZES",
+        allow_hyphen_values = true,
+        help_heading = "Answer"
+    )]
+    epsilon: Option<String>,
+    /// Give exactly K, as --pick says
+    #[arg(long, value_name = "K", value_parser = parse_count::<NonZero<usize>>, help_heading = "Answer")]
     top: Option<NonZero<usize>>,
+    /// As --top, but K of each `diff` group
+    #[arg(long, value_name = "K", value_parser = parse_count::<NonZero<usize>>, help_heading = "Answer")]
+    top_each: Option<NonZero<usize>>,
+    /// `spread` and `knee` take whole levels from the first, and from the next an even spread or
+    /// the best compromises. `dominating` takes those that beat most others [default: spread]
+    #[arg(long, value_name = "spread|knee|dominating", help_heading = "Answer")]
+    pick: Option<Pick>,
+    /// Give every row, with a last column `skyline` that is true for the chosen ones
+    #[arg(long, help_heading = "Answer")]
+    mark: bool,
+    /// Only so that the error can say where it belongs
+    #[arg(long, hide = true, allow_hyphen_values = true)]
+    having: Option<String>,
     /// Give those that beat this row. Rows count from 1, after the header
     #[arg(
         long,
@@ -82,18 +109,29 @@ fn parse_levels(text: &str) -> std::result::Result<NonZero<u32>, &'static str> {
     }
 }
 
-fn parse_top(text: &str) -> std::result::Result<NonZero<usize>, &'static str> {
+fn parse_count<T: FromStr>(text: &str) -> std::result::Result<T, &'static str> {
     text.parse().map_err(|_| "expected a whole number from 1")
 }
 
 impl AnswerFlags {
     /// Adds these flags to a command's own query. `why` parses that flag as the command takes it.
     pub(crate) fn complete(&self, mut query: Query, why: fn(&str) -> Result<Why>) -> Result<Query> {
+        if self.having.is_some() {
+            let error = Error::query("a condition on aggregates is beyond this command");
+            return Err(error.with_remedy("`skyproof sql` has all of SQL around the skyline"));
+        }
         query.condition = self.condition.parse()?;
         query.nulls = self.nulls;
         query.choice.distinct = self.distinct;
         query.choice.levels = self.levels;
+        query.choice.band = self.band;
         query.choice.top = self.top;
+        query.choice.top_each = self.top_each;
+        query.choice.pick = self.pick.unwrap_or_default();
+        query.choice.mark = self.mark;
+        if let Some(sizes) = &self.epsilon {
+            query = query.epsilon(sizes)?;
+        }
         query.choice.why = self.why.as_deref().map(why).transpose()?;
         query.algorithm = self.running.algorithm.clone();
         query.picture = self.delivery.has_plot();
@@ -121,6 +159,16 @@ pub(crate) struct NoAnswerFlags {
     #[arg(long, hide = true)]
     top: Option<String>,
     #[arg(long, hide = true)]
+    top_each: Option<String>,
+    #[arg(long, hide = true)]
+    band: Option<String>,
+    #[arg(long, hide = true)]
+    epsilon: Option<String>,
+    #[arg(long, hide = true)]
+    pick: Option<String>,
+    #[arg(long, hide = true)]
+    mark: bool,
+    #[arg(long, hide = true)]
     why: Option<String>,
     #[arg(long, hide = true)]
     plot: Option<String>,
@@ -135,6 +183,11 @@ impl NoAnswerFlags {
         let flags = [
             ("levels", self.levels.is_some()),
             ("top", self.top.is_some()),
+            ("top-each", self.top_each.is_some()),
+            ("band", self.band.is_some()),
+            ("epsilon", self.epsilon.is_some()),
+            ("pick", self.pick.is_some()),
+            ("mark", self.mark),
             ("why", self.why.is_some()),
             ("plot", self.plot.is_some()),
             ("format", self.format.is_some()),

@@ -1,12 +1,13 @@
 //! A table as groups and measures.
 
-use skyproof_core::{Aggregation, Env, Facts, RelationBuilder};
+use skyproof_core::{Env, Facts, RelationBuilder};
 use skyproof_moolap::Labels;
 use skyproof_table::{Error, Kind, Needs, Number, Result, Table, setting, words};
 
-use super::objectives::{AggregateTerm, Objectives};
+use super::objectives::{Aggregate, Objectives};
+use crate::choose::Units;
 use crate::exact::Arithmetic;
-use crate::query::Query;
+use crate::query::{Function, Query};
 use crate::reading::{Cells, KeyList, Keys, MissingValues, Reader, Row, Slot, check_units};
 use crate::run::Run;
 
@@ -86,7 +87,7 @@ impl Block {
         &mut self,
         row: Row<'_>,
         columns: &Columns,
-        checked: &[AggregateTerm],
+        checked: &[Aggregate],
         missing: &mut MissingValues,
     ) -> Result<()> {
         let start = self.measures.len();
@@ -188,14 +189,13 @@ impl<'t> FactReader<'t> {
             Ok((measure, facts.reader.kind(table, columns[measure])?))
         };
         let literal = |text: &str| table.literal(text, None);
-        let objectives = Objectives::bind(query, |expr| {
+        let objectives = Objectives::bind(query, &mut |expr| {
             check_units(expr, &mut |name| table.notation(table.column(name)?))?;
             Arithmetic::bind(expr, &literal, &mut operand)
         })?;
         for (measure, column) in columns.into_iter().enumerate() {
-            let needs_values = objectives.terms.iter().any(|term| {
-                let counts_cells =
-                    term.aggregation == Aggregation::Count && term.measure().is_some();
+            let needs_values = objectives.aggregates.iter().any(|term| {
+                let counts_cells = term.function == Function::COUNT && term.measure().is_some();
                 !counts_cells && term.arithmetic.reads(&|operand| operand == measure)
             });
             facts.add(column, !needs_values && table.kind(column)? == Kind::Text);
@@ -220,6 +220,13 @@ impl<'t> FactReader<'t> {
         self.columns.measures.len()
     }
 
+    pub(super) fn units(&self, measure: usize) -> Units<'t> {
+        Units::Column(
+            self.table,
+            self.reader.column(self.columns.measures[measure].slot),
+        )
+    }
+
     /// How many have been read.
     pub(super) fn groups(&self) -> u32 {
         self.groups.count()
@@ -237,7 +244,7 @@ impl<'t> FactReader<'t> {
         let checked = if self.missing.are_ranked() {
             &[]
         } else {
-            &objectives.terms[..]
+            &objectives.aggregates[..]
         };
         let mut block = Block::default();
         run.rows_read = self

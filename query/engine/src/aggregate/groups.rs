@@ -15,11 +15,11 @@ use skyproof_vector::Vector;
 use super::objectives::Objectives;
 use super::totals::Aggregates;
 use crate::answer::Answer;
-use crate::choose::{self, Candidates, Chosen, Lines};
+use crate::choose::{self, Candidates, Chosen, Criteria, Lines};
 use crate::picture::{Axis, PictureBuilder};
 use crate::points::{Points, held};
 use crate::query::{Query, Why, parse_values};
-use crate::reading::key_text;
+use crate::reading::{MissingValues, key_text};
 use crate::row_set::RowSet;
 use crate::run::Run;
 
@@ -44,20 +44,77 @@ pub(super) fn begin(run: &mut Run, query: &Query, default_algorithm: &str) -> Re
     Ok(())
 }
 
+/// All that the choice can reach.
 pub(super) struct Groups<'q> {
-    pub labels: Labels,
-    pub objectives: &'q Objectives,
-    /// Of all groups that the choice can reach.
-    pub aggregates: Aggregates,
+    labels: Labels,
+    objectives: &'q Objectives,
+    /// They rise.
+    groups: Vec<u32>,
+    /// For each group, one for each term.
+    numbers: Vec<Number>,
     /// All their rows, if `run.algorithm` is to find the skyline from those.
-    pub facts: Option<Facts>,
+    facts: Option<Facts>,
 }
 
-impl Groups<'_> {
-    pub(super) fn answer(&self, run: &mut Run, query: &Query) -> Result<Answer> {
-        let points = self.points(self.aggregates.numbers.iter().copied());
+impl<'q> Groups<'q> {
+    /// Works out the terms. One over several aggregates may have no value, as 0 / 0 has none.
+    pub(super) fn new(
+        run: &mut Run,
+        query: &Query,
+        labels: Labels,
+        objectives: &'q Objectives,
+        aggregates: Aggregates,
+        facts: Option<Facts>,
+    ) -> Result<Self> {
+        let mut missing = MissingValues::new(query.nulls);
+        let mut groups = Vec::new();
+        let mut numbers = Vec::new();
+        let by_group = aggregates.numbers.chunks_exact(objectives.aggregates.len());
+        for (&group, own) in aggregates.groups.iter().zip(by_group) {
+            let start = numbers.len();
+            let mut is_kept = true;
+            for (number, term) in objectives.values(own).zip(&objectives.terms) {
+                let error = |problem| {
+                    let group = as_csv(labels.key_of(group));
+                    Error::data(words![
+                        format!("group `{group}`: `{}` ", term.name),
+                        problem
+                    ])
+                };
+                let is_computed = term.arithmetic.operand().is_none();
+                is_kept &= !is_computed || missing.keeps(number.value, error)?;
+                numbers.push(number);
+            }
+            if is_kept {
+                groups.push(group);
+            } else {
+                numbers.truncate(start);
+            }
+        }
+        run.warn(missing.warning("the groups"));
+        Ok(Self {
+            labels,
+            objectives,
+            groups,
+            numbers,
+            facts,
+        })
+    }
+
+    pub(super) fn answer(
+        &self,
+        run: &mut Run,
+        query: &Query,
+        criteria: &Criteria,
+    ) -> Result<Answer> {
+        let points = self.points(self.numbers.iter().copied());
         let find_skyline = |run: &mut Run, _: &RowSet| self.skyline(run, &points);
-        let mut candidates = Candidates::new("group", &points);
+        let find_values = |places: &RowSet| {
+            let numbers = places.iter().flat_map(|place| self.numbers(place as usize));
+            Ok(Points::of(&self.objectives.preferences(), numbers.copied()))
+        };
+        let mut candidates = Candidates::new("group", &points, criteria);
+        candidates.find_values = Some(&find_values);
         candidates.target = query
             .choice
             .why
@@ -92,11 +149,11 @@ impl Groups<'_> {
 
     fn numbers(&self, place: usize) -> &[Number] {
         let width = self.objectives.terms.len();
-        &self.aggregates.numbers[place * width..][..width]
+        &self.numbers[place * width..][..width]
     }
 
     fn key(&self, place: usize) -> &[Vec<u8>] {
-        self.labels.key_of(self.aggregates.groups[place])
+        self.labels.key_of(self.groups[place])
     }
 
     fn skyline(&self, run: &mut Run, points: &Relation) -> Result<RowSet> {
@@ -109,25 +166,17 @@ impl Groups<'_> {
         };
         let algorithms = run.engine.algorithms.clone();
         let algorithm = algorithms.aggregate(&run.algorithm)?;
-        let query = self.objectives.in_floats();
-        let in_floats = run.aside(|_| RunningTotals::of(facts, &query))?.groups();
-        let in_floats = self.points(
-            in_floats
-                .iter()
-                .flat_map(GroupRow::aggregates)
-                .map(Number::from),
-        );
-        if are_ordered_alike(points, &in_floats) {
-            let winners = run.answer(algorithm, facts, &query)?;
-            let place = |winner: &GroupRow| {
-                self.aggregates
-                    .groups
-                    .partition_point(|&group| group < winner.group())
-            };
-            return Ok(winners.iter().map(|winner| place(winner) as u64).collect());
+        if let Some(query) = self.objectives.in_floats() {
+            let in_floats = run.aside(|_| RunningTotals::of(facts, &query))?.groups();
+            let numbers = in_floats.iter().flat_map(GroupRow::aggregates);
+            if are_ordered_alike(points, &self.points(numbers.map(Number::from))) {
+                let winners = run.answer(algorithm, facts, &query)?;
+                let place = |won: &GroupRow| self.groups.partition_point(|&own| own < won.group());
+                return Ok(winners.iter().map(|winner| place(winner) as u64).collect());
+            }
         }
-        // The algorithms add floats, which break a tie here. So they get the exact aggregates, as
-        // groups of a single row.
+        // The algorithms do not know these terms, or their floats break a tie. So they get the
+        // exact values, as groups of a single row.
         let count = points.rows() as u32;
         let width = points.value_columns();
         let facts = Facts::new(Relation::new(
@@ -173,7 +222,7 @@ impl Groups<'_> {
         let Why::Group(name) = why else {
             return Err(why.is_no("group"));
         };
-        let keys = || (0..self.aggregates.groups.len()).map(|place| self.key(place));
+        let keys = || (0..self.groups.len()).map(|place| self.key(place));
         let find = |wanted: &[String]| {
             let wanted = || wanted.iter().map(|cell| key_text(cell.as_bytes()));
             keys().position(|key| key.iter().map(|cell| key_text(cell)).eq(wanted()))

@@ -3,7 +3,7 @@
 
 use std::path::Path;
 
-use skyproof_core::{Aggregation, Facts};
+use skyproof_core::Facts;
 use skyproof_moolap::{Index, Labels};
 use skyproof_table::value::Literal;
 use skyproof_table::{Command, Error, Number, Place, Result, Table, find_name, setting, words};
@@ -17,10 +17,11 @@ use super::summaries::{self, Summaries};
 use super::totals::{Aggregates, Totals};
 use crate::algorithms::{SIEVE, STREAM};
 use crate::answer::Answer;
+use crate::choose::Units;
 use crate::control::Stage;
 use crate::engine::Engine;
 use crate::exact::Arithmetic;
-use crate::query::{Condition, Nulls, Query};
+use crate::query::{Condition, Function, Nulls, Query};
 use crate::reading::check_units;
 use crate::run::Run;
 
@@ -93,6 +94,7 @@ impl Engine {
                     .filter(|(_, number)| number.is_large())
                 {
                     notes.note_large(measure, group, number);
+                    notes.note_loss(measure, group, number.remainder);
                 }
                 facts.push(group, measures)
             })?;
@@ -144,22 +146,19 @@ impl Engine {
                     .map_err(|error| error.at(Place::table(&name)))
             };
             let mut operand = |name: &str| find(name).map(|measure| (measure, notes.kind(measure)));
-            let objectives = Objectives::bind(query, |expr| {
+            let objectives = Objectives::bind(query, &mut |expr| {
                 check_units(expr, &mut |name| Ok(notes.notation(find(name)?)))?;
                 Arithmetic::bind(expr, &Literal::plain, &mut operand)
             })?;
             check_rounded(&objectives, &labels, &notes, is_whole)?;
+            let criteria =
+                objectives.criteria(query, |measure| Units::Noted(notes.notation(measure)))?;
 
             let (mut aggregates, facts) =
                 aggregate(run, &index, query, &objectives, &labels, &notes, &summaries)?;
             restore_extremes(&mut aggregates, &objectives, &notes);
-            Groups {
-                labels,
-                objectives: &objectives,
-                aggregates,
-                facts,
-            }
-            .answer(run, query)
+            Groups::new(run, query, labels, &objectives, aggregates, facts)?
+                .answer(run, query, &criteria)
         })
     }
 }
@@ -183,15 +182,19 @@ fn aggregate(
         totals.add(group, &numbers);
     };
     let reads_rounded = objectives
-        .terms
+        .aggregates
         .iter()
         .any(|term| term.arithmetic.reads(&|measure| notes.is_rounded(measure)));
     let needs_all_groups =
-        query.choice.beyond_skyline().is_some() || query.picture || reads_rounded;
+        query.choice.shows_dominated().is_some() || query.picture || reads_rounded;
     if run.algorithm == SIEVE && query.condition.is_empty() && !needs_all_groups {
+        let contenders = match objectives.in_floats() {
+            Some(query) => index.contenders(&query, &run.env)?,
+            None => Vec::from_iter(0..index.facts(&run.env).groups()),
+        };
         let mut summarised = Vec::new();
         let mut unread = Vec::new();
-        for group in index.contenders(&objectives.in_floats(), &run.env)? {
+        for group in contenders {
             match summaries.of(group, objectives) {
                 Some(numbers) => summarised.push((group, numbers)),
                 None => unread.push(group),
@@ -201,6 +204,7 @@ fn aggregate(
             add(group, measures);
             Ok(())
         })?;
+        run.warn(totals.warning());
         return Ok((totals.finish().and(summarised), None));
     }
 
@@ -213,6 +217,10 @@ fn aggregate(
             .as_mut()
             .map_or(Ok(()), |facts| facts.push_floats(group, measures))
     })?;
+    if reads_rounded {
+        totals.restore_sums(|measure, group| notes.lost(measure, group));
+    }
+    run.warn(totals.warning());
     Ok((
         totals.finish(),
         facts.map(|facts| facts.finish(all.groups())).transpose()?,
@@ -226,11 +234,13 @@ fn check_rounded(
     notes: &MeasureNotes,
     has_whole_groups: bool,
 ) -> Result<()> {
-    for term in &objectives.terms {
-        let is_exact = match term.aggregation {
-            Aggregation::Min | Aggregation::Max => has_whole_groups && term.measure().is_some(),
-            aggregation => aggregation == Aggregation::Count && term.measure().is_some(),
-        };
+    for term in &objectives.aggregates {
+        let is_exact = term.measure().is_some_and(|measure| match term.function {
+            Function::COUNT => true,
+            Function::MIN | Function::MAX => has_whole_groups,
+            Function::Running(_) => has_whole_groups && notes.knows_losses(measure),
+            Function::Median => false,
+        });
         for (measure, name) in labels.measures.iter().enumerate() {
             if !is_exact
                 && notes.is_rounded(measure)
@@ -244,13 +254,12 @@ fn check_rounded(
 }
 
 fn restore_extremes(aggregates: &mut Aggregates, objectives: &Objectives, notes: &MeasureNotes) {
-    let rows = aggregates.numbers.chunks_exact_mut(objectives.terms.len());
+    let wanted = &objectives.aggregates;
+    let rows = aggregates.numbers.chunks_exact_mut(wanted.len());
     for (&group, numbers) in aggregates.groups.iter().zip(rows) {
-        for (number, term) in numbers.iter_mut().zip(&objectives.terms) {
-            if let (Aggregation::Min | Aggregation::Max, Some(measure)) =
-                (term.aggregation, term.measure())
-            {
-                *number = notes.extreme(measure, group, term.aggregation, *number);
+        for (number, own) in numbers.iter_mut().zip(wanted) {
+            if let (Function::MIN | Function::MAX, Some(measure)) = (own.function, own.measure()) {
+                *number = notes.extreme(measure, group, own.function, *number);
             }
         }
     }

@@ -61,7 +61,7 @@ pub(super) fn visit_passing(
 /// For a measure whose integers an index holds only as floats.
 pub(super) fn needs_the_table(measure: &str) -> Error {
     let problem = format!(
-        "`{measure}` has integers beyond 2^53, of which an index keeps only the `min` and `max` of whole groups exactly"
+        "`{measure}` has integers beyond 2^53, which this index does not keep exactly enough for that"
     );
     Error::query(problem).with_remedy("ask the table")
 }

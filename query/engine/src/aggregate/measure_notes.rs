@@ -1,17 +1,18 @@
 //! What measures lose as `f64`: that they are dates or times, their units, and the last digits of
 //! large integers.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use foldhash::HashMap;
 
-use skyproof_core::Aggregation;
 use skyproof_table::value::{Base, Scale};
 use skyproof_table::{Kind, Notation, Number};
 
+use crate::query::Function;
+
 const KINDS: [(&str, Kind); 2] = [("date", Kind::Date), ("time", Kind::Time)];
 
-/// With these, `min` and `max` of a column are exact, and are printed as what they are.
+/// With these, the running totals of a column are exact, and are printed as what they are.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(super) struct MeasureNotes {
     /// Of the measures that are no plain numbers.
@@ -21,6 +22,8 @@ pub(super) struct MeasureNotes {
     extremes: HashMap<(usize, u32), [i128; 2]>,
     /// The measures with an integer that `f64` cannot hold.
     rounded: BTreeSet<usize>,
+    /// What rounding took from the sum, by measure and group. Version 1 of the index lacks it.
+    losses: BTreeMap<(usize, u32), i128>,
 }
 
 impl MeasureNotes {
@@ -57,6 +60,22 @@ impl MeasureNotes {
         }
     }
 
+    pub(super) fn note_loss(&mut self, measure: usize, group: u32, remainder: i128) {
+        if remainder != 0 {
+            let loss = self.losses.entry((measure, group)).or_default();
+            *loss = loss.saturating_add(remainder);
+        }
+    }
+
+    pub(super) fn knows_losses(&self, measure: usize) -> bool {
+        let mut own = self.losses.range((measure, 0)..=(measure, u32::MAX));
+        own.next().is_some()
+    }
+
+    pub(super) fn lost(&self, measure: usize, group: u32) -> i128 {
+        self.losses.get(&(measure, group)).copied().unwrap_or(0)
+    }
+
     pub(super) fn kind(&self, measure: usize) -> Kind {
         self.kinds.get(&measure).copied().unwrap_or(Kind::Number)
     }
@@ -71,10 +90,10 @@ impl MeasureNotes {
         &self,
         measure: usize,
         group: u32,
-        aggregation: Aggregation,
+        function: Function,
         rounded: Number,
     ) -> Number {
-        let end = usize::from(aggregation == Aggregation::Max);
+        let end = usize::from(function == Function::MAX);
         let noted = self
             .extremes
             .get(&(measure, group))
@@ -87,8 +106,9 @@ impl MeasureNotes {
     }
 
     /// As an index stores them: lines of `date MEASURE`, `time MEASURE`,
-    /// `large MEASURE GROUP LEAST GREATEST` and `written MEASURE PART`, where measures and groups
-    /// count from 0, and a part is one of [`parts_of`].
+    /// `large MEASURE GROUP LEAST GREATEST`, `lost MEASURE GROUP AMOUNT` and
+    /// `written MEASURE PART`, where measures and groups count from 0, and a part is one of
+    /// [`parts_of`].
     pub(super) fn text(&self) -> String {
         let mut lines = BTreeSet::new();
         for (name, kind) in KINDS {
@@ -100,6 +120,9 @@ impl MeasureNotes {
             if self.rounded.contains(measure) {
                 lines.insert(format!("large {measure} {group} {least} {greatest}\n"));
             }
+        }
+        for ((measure, group), loss) in &self.losses {
+            lines.insert(format!("lost {measure} {group} {loss}\n"));
         }
         for (measure, notation) in &self.notations {
             for part in parts_of(notation) {
@@ -119,6 +142,10 @@ impl MeasureNotes {
                         let number = Number::of_integer(integer.parse().ok()?);
                         notes.note_large(measure.parse().ok()?, group.parse().ok()?, number);
                     }
+                }
+                ["lost", measure, group, loss] => {
+                    let place = (measure.parse().ok()?, group.parse().ok()?);
+                    notes.losses.insert(place, loss.parse().ok()?);
                 }
                 ["written", measure, ref part @ ..] => {
                     let notation = notes.notations.entry(measure.parse().ok()?).or_default();

@@ -14,7 +14,7 @@ mod summaries;
 mod totals;
 
 use skyproof_core::Aggregate;
-use skyproof_table::{Result, Table};
+use skyproof_table::{Error, Result, Table};
 
 pub use index::{IndexRecipe, IndexSize, is_index};
 
@@ -35,6 +35,7 @@ impl Engine {
             let query = &query.on_columns(table.columns())?;
             groups::begin(run, query, STREAM)?;
             let (mut reader, objectives) = FactReader::for_query(table, query)?;
+            let criteria = objectives.criteria(query, |measure| reader.units(measure))?;
             let mut totals = Totals::new(&objectives);
             // Running totals are what `stream` is. Any other algorithm needs the rows.
             let mut facts =
@@ -54,13 +55,16 @@ impl Engine {
             if facts.is_none() {
                 run.env.meter.add("tuples_read", tuples);
             }
-            let groups = Groups {
-                labels: reader.labels(),
-                aggregates: totals.finish(),
-                objectives: &objectives,
+            run.warn(totals.warning());
+            Groups::new(
+                run,
+                query,
+                reader.labels(),
+                &objectives,
+                totals.finish(),
                 facts,
-            };
-            groups.answer(run, query)
+            )?
+            .answer(run, query, &criteria)
         })
     }
 
@@ -69,13 +73,18 @@ impl Engine {
         self.run(|run| {
             let (mut reader, objectives) =
                 FactReader::for_query(table, &query.on_columns(table.columns())?)?;
+            query.check_for_algorithms()?;
+            let in_floats = objectives.in_floats().ok_or_else(|| {
+                let problem = "the algorithms take one of sum, avg, count, min and max for a term";
+                Error::query(problem).in_setting("of")
+            })?;
             let mut facts = FactsBuilder::new(reader.measures(), &run.env);
             reader.read(run, &objectives, |group, measures| {
                 facts.push(group, measures)
             })?;
             Ok(Loaded {
                 data: facts.finish(reader.groups())?,
-                query: objectives.in_floats(),
+                query: in_floats,
             })
         })
     }

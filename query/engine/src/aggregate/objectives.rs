@@ -1,46 +1,58 @@
-//! A query's terms, as aggregates of expressions over measures.
+//! A query's terms, as expressions over aggregates, which are of expressions over measures.
 
 use skyproof_core::expr::Expr;
 use skyproof_core::{AggregateQuery, Aggregation, Objective};
-use skyproof_table::{Error, Result, setting, words};
+use skyproof_table::value::Literal;
+use skyproof_table::{Error, Kind, Number, Result, setting, words};
 
+use crate::choose::{Criteria, Criterion, Units};
 use crate::exact::Arithmetic;
 use crate::points::Preference;
-use crate::query::{Goal, Query};
+use crate::query::{Function, Goal, Query, Term};
 use crate::spelling::Spelling;
+
+pub(super) struct Aggregate {
+    /// That of its term.
+    pub name: String,
+    pub function: Function,
+    /// Its operands are the measures.
+    pub arithmetic: Arithmetic,
+}
+
+impl Aggregate {
+    /// The measure, if its expression is nothing more.
+    pub(super) fn measure(&self) -> Option<usize> {
+        self.arithmetic.operand()
+    }
+
+    fn kind(&self) -> Kind {
+        match (self.function, self.arithmetic.kind()) {
+            (Function::COUNT, _) | (Function::SUM, Kind::Date) => Kind::Number,
+            (_, kind) => kind,
+        }
+    }
+}
 
 pub(super) struct AggregateTerm {
     pub name: String,
-    pub aggregation: Aggregation,
-    /// Its operands are the measures.
+    /// Its operands are the aggregates.
     pub arithmetic: Arithmetic,
     pub preference: Preference,
     pub spelling: Spelling,
 }
 
-impl AggregateTerm {
-    /// The measure, if its expression is nothing more.
-    pub(super) fn measure(&self) -> Option<usize> {
-        if let Arithmetic::Operand(measure, _) = self.arithmetic {
-            Some(measure)
-        } else {
-            None
-        }
-    }
-}
-
-/// At least one.
 #[derive(Default)]
 pub(super) struct Objectives {
+    pub aggregates: Vec<Aggregate>,
     pub terms: Vec<AggregateTerm>,
 }
 
+type Bind<'a> = &'a mut dyn FnMut(&Expr) -> Result<Arithmetic>;
+
 impl Objectives {
-    pub(super) fn bind(
-        query: &Query,
-        mut bind: impl FnMut(&Expr) -> Result<Arithmetic>,
-    ) -> Result<Self> {
-        let mut terms = Vec::new();
+    /// At least one. `bind` takes the argument of an aggregate.
+    pub(super) fn bind(query: &Query, bind: Bind<'_>) -> Result<Self> {
+        let mut objectives = Self::default();
         for term in &query.terms {
             let Goal::Best(direction) = term.goal else {
                 return Err(term.error(words![
@@ -48,13 +60,9 @@ impl Objectives {
                     setting("by")
                 ]));
             };
-            let Some(aggregation) = term.aggregation else {
-                return Err(term.error("needs one of sum, avg, count, min and max around it"));
-            };
-            let arithmetic = bind(&term.expr)?;
-            terms.push(AggregateTerm {
+            let arithmetic = objectives.add_aggregates(term, bind)?;
+            objectives.terms.push(AggregateTerm {
                 name: term.name.clone(),
-                aggregation,
                 spelling: Spelling::of(term, arithmetic.kind()),
                 arithmetic,
                 preference: Preference {
@@ -63,23 +71,82 @@ impl Objectives {
                 },
             });
         }
-        if terms.is_empty() {
+        if objectives.terms.is_empty() {
             return Err(Error::query("the query needs an aggregate to compare").in_setting("of"));
         }
-        Ok(Self { terms })
+        Ok(objectives)
+    }
+
+    /// Gives the term's expression over them.
+    fn add_aggregates(&mut self, term: &Term, bind: Bind<'_>) -> Result<Arithmetic> {
+        const NEEDS: &str = "needs one of sum, avg, count, min, max and median around";
+        if term.calls.is_empty() {
+            return Err(term.error(format!("{NEEDS} it")));
+        }
+        Arithmetic::bind(&term.expr, &Literal::plain, &mut |name| {
+            let call = term.calls.iter().find(|call| call.text == name);
+            let call = call.ok_or_else(|| term.error(format!("{NEEDS} `{name}`")))?;
+            let aggregate = Aggregate {
+                name: term.name.clone(),
+                function: call.function,
+                arithmetic: bind(&call.argument)?,
+            };
+            let kind = aggregate.kind();
+            self.aggregates.push(aggregate);
+            Ok((self.aggregates.len() - 1, kind))
+        })
+    }
+
+    /// `units` gives those of a measure.
+    pub(super) fn criteria<'t>(
+        &self,
+        query: &Query,
+        units: impl Fn(usize) -> Units<'t>,
+    ) -> Result<Criteria> {
+        let criterion = |(term, bound): (&Term, &AggregateTerm)| {
+            let aggregate = bound.arithmetic.operand().map(|at| &self.aggregates[at]);
+            let measure = aggregate
+                .filter(|own| own.function != Function::COUNT && term.order.is_none())
+                .and_then(Aggregate::measure);
+            Criterion::of(
+                term,
+                bound.arithmetic.kind(),
+                measure.map_or(Units::None, &units),
+            )
+        };
+        let criteria = Vec::from_iter(query.terms.iter().zip(&self.terms).map(criterion));
+        Criteria::bind(&query.choice, &criteria)
     }
 
     pub(super) fn preferences(&self) -> Vec<Preference> {
         self.terms.iter().map(|term| term.preference).collect()
     }
 
-    /// As the algorithms take them.
-    pub(super) fn in_floats(&self) -> AggregateQuery {
-        AggregateQuery::new(self.terms.iter().map(|term| {
-            let mut objective =
-                Objective::new(term.arithmetic.formula(), term.preference.direction);
+    /// Those of a group with these aggregates.
+    pub(super) fn values<'a>(&'a self, aggregates: &'a [Number]) -> impl Iterator<Item = Number> {
+        self.terms
+            .iter()
+            .map(|term| match term.arithmetic.operand() {
+                Some(at) => aggregates[at],
+                None => term.arithmetic.value(aggregates).number(),
+            })
+    }
+
+    /// As the algorithms take them, if each term is a single aggregate that they know.
+    pub(super) fn in_floats(&self) -> Option<AggregateQuery> {
+        let in_floats = |term: &AggregateTerm| -> Option<(Aggregation, Objective)> {
+            let aggregate = &self.aggregates[term.arithmetic.operand()?];
+            let Function::Running(aggregation) = aggregate.function else {
+                return None;
+            };
+            let formula = aggregate.arithmetic.formula();
+            let mut objective = Objective::new(formula, term.preference.direction);
             objective.missing = term.preference.missing;
-            (term.aggregation, objective)
-        }))
+            Some((aggregation, objective))
+        };
+        let objectives = self.terms.iter().map(in_floats);
+        objectives
+            .collect::<Option<Vec<_>>>()
+            .map(AggregateQuery::new)
     }
 }

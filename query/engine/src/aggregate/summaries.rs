@@ -6,21 +6,22 @@
 use std::fmt::Write;
 
 use foldhash::HashMap;
-use skyproof_core::{Aggregation, Facts};
+use skyproof_core::Facts;
 use skyproof_table::{Kind, Number, Result};
 
-use super::objectives::{AggregateTerm, Objectives};
+use super::objectives::{Aggregate, Objectives};
 use super::totals::Total;
 use crate::exact::{Arithmetic, Value};
+use crate::query::Function;
 
 /// A smaller group is quickly read, and its line would add over a twentieth to its size.
 const LEAST_ROWS: u64 = 256;
-const STORED: [Aggregation; 5] = [
-    Aggregation::Count,
-    Aggregation::Sum,
-    Aggregation::Avg,
-    Aggregation::Min,
-    Aggregation::Max,
+const STORED: [Function; 5] = [
+    Function::COUNT,
+    Function::SUM,
+    Function::AVG,
+    Function::MIN,
+    Function::MAX,
 ];
 
 /// What follows the notes on the measures. `sizes` are the rows of each group.
@@ -44,7 +45,12 @@ pub(super) fn text(facts: &Facts, sizes: &[u64], kinds: &[Kind]) -> Result<Strin
     let mut text = String::from("\n");
     for group in large {
         let _ = write!(text, "{group} {}", sizes[group as usize]);
-        for number in totals[&group].iter().flat_map(MeasureTotals::numbers) {
+        for number in totals
+            .remove(&group)
+            .into_iter()
+            .flatten()
+            .flat_map(MeasureTotals::numbers)
+        {
             let _ = match number.remainder {
                 0 => write!(text, " {:e}", number.value),
                 remainder => write!(text, " {:e}:{remainder}", number.value),
@@ -65,24 +71,24 @@ struct MeasureTotals {
 impl MeasureTotals {
     fn new() -> Self {
         Self {
-            sum: Total::new(Aggregation::Sum),
-            least: Total::new(Aggregation::Min),
-            greatest: Total::new(Aggregation::Max),
+            sum: Total::new(Function::SUM, Kind::Number),
+            least: Total::new(Function::MIN, Kind::Number),
+            greatest: Total::new(Function::MAX, Kind::Number),
         }
     }
 
     #[inline]
     fn add(&mut self, value: Value) {
-        self.sum.add(Aggregation::Sum, value);
-        self.least.add(Aggregation::Min, value);
-        self.greatest.add(Aggregation::Max, value);
+        self.sum.add(value);
+        self.least.add(value);
+        self.greatest.add(value);
     }
 
-    fn numbers(&self) -> [Number; STORED.len()] {
-        STORED.map(|aggregation| match aggregation {
-            Aggregation::Min => self.least.number(aggregation),
-            Aggregation::Max => self.greatest.number(aggregation),
-            _ => self.sum.number(aggregation),
+    fn numbers(mut self) -> [Number; STORED.len()] {
+        STORED.map(|function| match function {
+            Function::MIN => self.least.number(function),
+            Function::MAX => self.greatest.number(function),
+            _ => self.sum.number(function),
         })
     }
 }
@@ -105,28 +111,28 @@ impl<'a> Summaries<'a> {
         (on_measures, Self(by_group.collect()))
     }
 
-    /// One for each objective, if the group's line has them all.
+    /// One for each aggregate, if the group's line has them all.
     pub(super) fn of(&self, group: u32, objectives: &Objectives) -> Option<Vec<Number>> {
         let line = self.0.get(&group)?;
-        let number = |term| {
-            let text = line.split(' ').nth(place_of(term)?)?;
+        let number = |aggregate| {
+            let text = line.split(' ').nth(place_of(aggregate)?)?;
             let (value, remainder) = text.split_once(':').unwrap_or((text, "0"));
             Some(Number {
                 value: value.parse().ok()?,
                 remainder: remainder.parse().ok()?,
             })
         };
-        objectives.terms.iter().map(number).collect()
+        objectives.aggregates.iter().map(number).collect()
     }
 }
 
 /// Among the numbers of a line.
-fn place_of(term: &AggregateTerm) -> Option<usize> {
-    let stored = STORED.iter().position(|&own| own == term.aggregation)?;
-    match term.arithmetic {
+fn place_of(aggregate: &Aggregate) -> Option<usize> {
+    let stored = STORED.iter().position(|&own| own == aggregate.function)?;
+    match aggregate.arithmetic {
         Arithmetic::Operand(measure, _) => Some(1 + measure * STORED.len() + stored),
         Arithmetic::Constant(value, _) if !value.float().is_nan() => {
-            (term.aggregation == Aggregation::Count).then_some(0)
+            (aggregate.function == Function::COUNT).then_some(0)
         }
         _ => None,
     }
@@ -146,7 +152,7 @@ mod tests {
         let (on_measures, summaries) = Summaries::split(stored);
         let query =
             Query::of("count(*) max, count(x) max, sum(x) max, avg(x) max, min(x) max, max(x) max");
-        let objectives = Objectives::bind(&query.unwrap(), |expr| {
+        let objectives = Objectives::bind(&query.unwrap(), &mut |expr| {
             Arithmetic::bind(expr, &Literal::plain, &mut |_| Ok((0, Kind::Number)))
         });
         let objectives = objectives.unwrap();

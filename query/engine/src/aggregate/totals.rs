@@ -1,33 +1,39 @@
 //! The exact aggregates of each group, kept up to date row by row.
 
-use skyproof_core::Aggregation;
-use skyproof_table::Number;
+use skyproof_table::{Kind, Number};
 
-use super::objectives::Objectives;
-use crate::exact::{Sum, Value};
+use super::objectives::{Aggregate, Objectives};
+use crate::exact::{Decimal, Sum, Value};
+use crate::query::Function;
 
-/// The values of one objective in one group. Missing ones are skipped, as in SQL.
+/// The values of one aggregate in one group. Missing ones are skipped, as in SQL.
 #[derive(Clone)]
 pub(super) enum Total {
     Count(u64),
     Sum(u64, Sum),
-    /// The least or the greatest.
-    Extreme(Option<Number>),
+    Least(Option<Number>),
+    Greatest(Option<Number>),
+    /// For the median.
+    All(Vec<Number>, Kind),
 }
 
 impl Total {
-    pub(super) fn new(aggregation: Aggregation) -> Self {
-        match aggregation {
-            Aggregation::Count => Self::Count(0),
-            Aggregation::Min | Aggregation::Max => Self::Extreme(None),
-            _ => Self::Sum(0, Sum::default()),
+    /// `kind` is that of the values.
+    pub(super) fn new(function: Function, kind: Kind) -> Self {
+        match function {
+            Function::COUNT => Self::Count(0),
+            Function::MIN => Self::Least(None),
+            Function::MAX => Self::Greatest(None),
+            Function::Median => Self::All(Vec::new(), kind),
+            Function::Running(_) => Self::Sum(0, Sum::default()),
         }
     }
 
+    /// Tells whether there was a value to add.
     #[inline]
-    pub(super) fn add(&mut self, aggregation: Aggregation, value: Value) {
+    pub(super) fn add(&mut self, value: Value) -> bool {
         if matches!(value, Value::Number(number) if number.value.is_nan()) {
-            return;
+            return false;
         }
         match self {
             Self::Count(count) => *count += 1,
@@ -35,26 +41,49 @@ impl Total {
                 *count += 1;
                 sum.add(value);
             }
-            Self::Extreme(extreme) => {
+            Self::Least(least) => {
                 let number = value.number();
-                if extreme.is_none_or(|known| (number < known) == (aggregation == Aggregation::Min))
-                {
-                    *extreme = Some(number);
-                }
+                *least = least.filter(|&known| known <= number).or(Some(number));
             }
+            Self::Greatest(greatest) => {
+                let number = value.number();
+                *greatest = greatest.filter(|&known| known >= number).or(Some(number));
+            }
+            Self::All(numbers, _) => numbers.push(value.number()),
         }
+        true
     }
 
     /// Over no values, a count is 0 and the others are missing.
-    pub(super) fn number(&self, aggregation: Aggregation) -> Number {
+    pub(super) fn number(&mut self, function: Function) -> Number {
         match self {
             Self::Count(count) => (*count as f64).into(),
-            Self::Sum(count, _) if aggregation == Aggregation::Count => (*count as f64).into(),
-            Self::Sum(0, _) | Self::Extreme(None) => f64::NAN.into(),
-            Self::Sum(count, sum) if aggregation == Aggregation::Avg => sum.divided_by(*count),
+            Self::Sum(count, _) if function == Function::COUNT => (*count as f64).into(),
+            Self::Sum(0, _) => f64::NAN.into(),
+            Self::Sum(count, sum) if function == Function::AVG => sum.divided_by(*count),
             Self::Sum(_, sum) => sum.divided_by(1),
-            Self::Extreme(Some(extreme)) => *extreme,
+            Self::Least(extreme) | Self::Greatest(extreme) => extreme.unwrap_or(f64::NAN.into()),
+            Self::All(numbers, kind) => median(numbers, *kind),
         }
+    }
+}
+
+/// The middle one, or the average of the middle two.
+fn median(numbers: &mut [Number], kind: Kind) -> Number {
+    let count = numbers.len();
+    if count == 0 {
+        return f64::NAN.into();
+    }
+    let order = |a: &Number, b: &Number| a.partial_cmp(b).expect("none is missing");
+    let (lower, &mut middle, _) = numbers.select_nth_unstable_by(count / 2, order);
+    match lower.iter().copied().max_by(order) {
+        Some(below) if count.is_multiple_of(2) && below != middle => {
+            let mut sum = Sum::default();
+            sum.add(Value::of(below, kind));
+            sum.add(Value::of(middle, kind));
+            sum.divided_by(2)
+        }
+        _ => middle,
     }
 }
 
@@ -62,15 +91,17 @@ pub(super) struct Totals<'q> {
     objectives: &'q Objectives,
     /// By group.
     has_rows: Vec<bool>,
-    /// For each group, one for each objective.
+    /// For each group, one for each aggregate.
     totals: Vec<Total>,
+    /// How often an expression had no value, though none of its measures was missing.
+    undefined: u64,
 }
 
 /// Groups with their aggregates.
 pub(super) struct Aggregates {
     /// They rise.
     pub groups: Vec<u32>,
-    /// For each group, one for each objective.
+    /// For each group, one for each aggregate.
     pub numbers: Vec<Number>,
 }
 
@@ -99,40 +130,60 @@ impl<'q> Totals<'q> {
             objectives,
             has_rows: Vec::new(),
             totals: Vec::new(),
+            undefined: 0,
         }
     }
 
     #[inline]
     pub(super) fn add(&mut self, group: u32, measures: &[Number]) {
         let group = group as usize;
-        let terms = &self.objectives.terms;
+        let aggregates = &self.objectives.aggregates;
         while self.has_rows.len() <= group {
             self.has_rows.push(false);
-            self.totals
-                .extend(terms.iter().map(|term| Total::new(term.aggregation)));
+            let empty = |own: &Aggregate| Total::new(own.function, own.arithmetic.kind());
+            self.totals.extend(aggregates.iter().map(empty));
         }
         self.has_rows[group] = true;
-        for (total, term) in self.totals[group * terms.len()..].iter_mut().zip(terms) {
-            total.add(term.aggregation, term.arithmetic.value(measures));
+        let totals = &mut self.totals[group * aggregates.len()..];
+        for (total, Aggregate { arithmetic, .. }) in totals.iter_mut().zip(aggregates) {
+            if !total.add(arithmetic.value(measures)) {
+                let is_missing = |measure: usize| measures[measure].value.is_nan();
+                self.undefined += u64::from(!arithmetic.reads(&is_missing));
+            }
         }
     }
 
+    /// Adds to each sum and average of a bare measure what `lost` gives for that and the group.
+    pub(super) fn restore_sums(&mut self, lost: impl Fn(usize, u32) -> i128) {
+        let aggregates = &self.objectives.aggregates;
+        for (group, totals) in (0..).zip(self.totals.chunks_exact_mut(aggregates.len())) {
+            for (total, aggregate) in totals.iter_mut().zip(aggregates) {
+                if let (Total::Sum(_, sum), Some(measure)) = (total, aggregate.measure()) {
+                    sum.add(Value::Decimal(Decimal::whole(lost(measure, group))));
+                }
+            }
+        }
+    }
+
+    pub(super) fn warning(&self) -> Option<String> {
+        let fact = "expressions with no value, such as a division by zero, which aggregates skip";
+        (self.undefined > 0).then(|| format!("{fact}: {}", self.undefined))
+    }
+
     /// Of every group that has rows.
-    pub(super) fn finish(self) -> Aggregates {
-        let terms = &self.objectives.terms;
+    pub(super) fn finish(mut self) -> Aggregates {
+        let wanted = &self.objectives.aggregates;
         let mut aggregates = Aggregates {
             groups: Vec::new(),
             numbers: Vec::new(),
         };
-        for (group, totals) in (0..).zip(self.totals.chunks_exact(terms.len())) {
+        for (group, totals) in (0..).zip(self.totals.chunks_exact_mut(wanted.len())) {
             if self.has_rows[group as usize] {
+                let totals = totals.iter_mut().zip(wanted);
                 aggregates.groups.push(group);
-                aggregates.numbers.extend(
-                    totals
-                        .iter()
-                        .zip(terms)
-                        .map(|(total, term)| total.number(term.aggregation)),
-                );
+                aggregates
+                    .numbers
+                    .extend(totals.map(|(total, own)| total.number(own.function)));
             }
         }
         aggregates

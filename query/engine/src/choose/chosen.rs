@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use arrow_array::{ArrayRef, UInt32Array};
+use arrow_array::{ArrayRef, BooleanArray, UInt32Array};
 use skyproof_table::{Result, batch_of, free_name};
 
 use crate::answer::{Answer, Source};
@@ -16,6 +16,10 @@ pub(crate) struct Chosen {
     pub rows: RowSet,
     /// Those of `rows`, in order, if they were worked out.
     levels: Vec<u32>,
+    /// Columns of the answer, each with a count for each of `rows`.
+    pub(super) counts: Vec<(&'static str, Vec<u32>)>,
+    /// If `rows` are all the candidates, the ones that were chosen.
+    marked: Option<RowSet>,
 }
 
 /// What a command shows of its chosen candidates.
@@ -38,6 +42,8 @@ impl Chosen {
         Self {
             rows,
             levels: Vec::new(),
+            counts: Vec::new(),
+            marked: None,
         }
     }
 
@@ -51,11 +57,28 @@ impl Chosen {
         chosen
     }
 
-    /// Each row with its level, or else with 1.
+    /// Each row with its level, or else with 1. One that `mark` only lists has 0.
     pub(crate) fn iter(&self) -> impl Iterator<Item = (u64, u32)> + '_ {
-        self.rows
-            .iter()
-            .zip(self.levels.iter().copied().chain(std::iter::repeat(1)))
+        let levels = self.levels.iter().copied().chain(std::iter::repeat(1));
+        let ranked = self.rows.iter().zip(levels);
+        ranked.map(|(row, level)| match &self.marked {
+            Some(marked) => (row, marked.contains(row).into()),
+            None => (row, level),
+        })
+    }
+
+    /// For one whose candidates were a part of others: `part` has their places among those.
+    pub(crate) fn within(mut self, part: &RowSet) -> Self {
+        self.rows = part.select(&self.rows);
+        self
+    }
+
+    /// Lists all of so many candidates.
+    pub(crate) fn marked_among(self, candidates: u64) -> Self {
+        Self {
+            marked: Some(self.rows),
+            ..Self::all_of(candidates)
+        }
     }
 
     pub(crate) fn count(&self) -> u64 {
@@ -110,19 +133,24 @@ impl Chosen {
             mut computed,
             picture,
         } = lines(&self, run)?;
-        if query.choice.levels.is_some() {
+        for (wanted, column) in self.columns(query) {
             let names = || {
                 source_names
                     .iter()
                     .chain(computed.iter().map(|(name, _)| name))
             };
-            let name = free_name("level", |name| names().any(|taken| taken == name));
-            if name != "level" {
+            let name = free_name(wanted, |name| names().any(|taken| taken == name));
+            if name != wanted {
+                let own = if wanted == "level" {
+                    "levels are in"
+                } else {
+                    "new one is"
+                };
                 run.warn([format!(
-                    "a column is named `level`, so the levels are in `{name}`"
+                    "a column is named `{wanted}`, so the {own} `{name}`"
                 )]);
             }
-            computed.push((name, Arc::new(UInt32Array::from(self.levels))));
+            computed.push((name, column));
         }
         let computed = batch_of(stats.results as usize, computed);
         Ok(Answer {
@@ -132,5 +160,21 @@ impl Chosen {
             stats,
             picture,
         })
+    }
+
+    fn columns(self, query: &Query) -> Vec<(&'static str, ArrayRef)> {
+        let levels = query.choice.levels.map(|_| ("level", self.levels));
+        let mut columns = Vec::<(_, ArrayRef)>::new();
+        for (name, counts) in levels.into_iter().chain(self.counts) {
+            columns.push((name, Arc::new(UInt32Array::from(counts))));
+        }
+        if let Some(marked) = self.marked {
+            let mut flags = vec![false; self.rows.count() as usize];
+            for row in marked.iter() {
+                flags[row as usize] = true;
+            }
+            columns.push(("skyline", Arc::new(BooleanArray::from(flags))));
+        }
+        columns
     }
 }

@@ -38,14 +38,14 @@ pub(super) fn first_copies(points: &Relation, among: &RowSet, env: &Env) -> Resu
     Ok(firsts)
 }
 
-/// Copies must not count toward `top`.
-pub(super) fn drop_before_top(
+/// Where the choice counts rows, copies go first and so do not count.
+pub(super) fn drop_before_counting(
     choice: &Choice,
     points: &Relation,
     among: &mut RowSet,
     env: &Env,
 ) -> Result<()> {
-    if choice.distinct && choice.top.is_some() {
+    if choice.distinct && (choice.quota().is_some() || choice.band.is_some()) {
         *among = first_copies(points, among, env)?;
     }
     Ok(())

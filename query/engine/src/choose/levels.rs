@@ -4,21 +4,11 @@ use skyproof_core::{Env, Relation};
 use skyproof_fronts::Depth;
 use skyproof_table::Result;
 
+use super::candidates::FindSkyline;
 use super::chosen::Chosen;
 use crate::points::{check_rows, held};
 use crate::row_set::RowSet;
 use crate::run::Run;
-
-/// Runs a command's algorithm on some of its candidates, and gives the winners' places among those.
-pub(crate) type FindSkyline<'a> = &'a dyn Fn(&mut Run, &RowSet) -> Result<RowSet>;
-
-/// Whether [`by_fronts`] keeps to the memory. It takes a copy of the rows, their fronts or a second
-/// copy, and some numbers.
-pub(super) fn fit(points: &Relation, env: &Env) -> bool {
-    let row_bytes = 32 * points.value_columns() as u64 + 64;
-    env.memory
-        .is_none_or(|memory| points.rows() * row_bytes <= memory)
-}
 
 pub(super) fn by_fronts(
     points: &Relation,

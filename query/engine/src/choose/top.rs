@@ -1,35 +1,95 @@
-//! `top`: whole levels from the first, and then an even spread over the next.
+//! `top` by levels: whole levels from the first, and then a pick from the next.
 
-use skyproof_core::{Env, Relation};
+use foldhash::HashMap;
+use skyproof_core::Env;
 use skyproof_table::Result;
 
+use super::candidates::Candidates;
 use super::chosen::Chosen;
+use super::knee;
 use crate::points::held;
+use crate::query::{Pick, Top};
 use crate::row_set::RowSet;
 
-/// `chosen` ends with the level that reaches `count`.
-pub(super) fn keep(chosen: &mut Chosen, points: &Relation, count: u64, env: &Env) -> Result<()> {
-    if chosen.count() <= count {
+/// `chosen` ends with the level that reaches the count, in each group if it is by group.
+pub(super) fn keep(
+    chosen: &mut Chosen,
+    candidates: &Candidates<'_>,
+    top: Top,
+    pick: Pick,
+    env: &Env,
+) -> Result<()> {
+    if chosen.count() <= top.count as u64 {
         return Ok(());
     }
-    let last_level = chosen.iter().map(|(_, level)| level).max();
+    let pools = pools(chosen, candidates, top)?;
+    let mut last_levels = HashMap::<u32, u32>::default();
+    for ((_, level), &pool) in chosen.iter().zip(&pools) {
+        let last = last_levels.entry(pool).or_default();
+        *last = level.max(*last);
+    }
+    let mut room = HashMap::from_iter(last_levels.keys().map(|&pool| (pool, top.count)));
     let mut kept = RowSet::default();
-    let mut last_front = RowSet::default();
-    for (row, level) in chosen.iter() {
-        let rows = if Some(level) == last_level {
-            &mut last_front
+    let mut last_fronts = RowSet::default();
+    for ((row, level), pool) in chosen.iter().zip(&pools) {
+        if level == last_levels[pool] {
+            last_fronts.insert(row);
         } else {
-            &mut kept
+            kept.insert(row);
+            room.entry(*pool).and_modify(|room| *room -= 1);
+        }
+    }
+
+    let points = last_fronts.part_of(candidates.points).load()?;
+    let points = held(&points);
+    let by_group = points.by_group();
+    let mut fronts = Vec::from_iter(points.runs(&by_group));
+    fronts.sort_unstable_by_key(|rows| rows[0]);
+    let quotas = match top.by_group {
+        true => Vec::from_iter(fronts.iter().map(|rows| room[&points.group(rows[0])])),
+        false => by_turns(&fronts, room[&0]),
+    };
+    let values = (pick == Pick::Knee)
+        .then(|| candidates.values_of(&last_fronts))
+        .transpose()?;
+    let mut picked = RowSet::default();
+    for (rows, quota) in fronts.into_iter().zip(quotas) {
+        let own = match &values {
+            _ if quota == 0 || quota >= rows.len() => rows.iter().copied().take(quota).collect(),
+            Some(values) => knee::nearest(values, rows, quota, candidates.criteria),
+            None => skyproof_fronts::spread(points, rows, quota, env),
         };
-        rows.insert(row);
+        picked.extend(own.into_iter().map(u64::from));
     }
-    let room = (count - kept.count()) as usize;
-    let front_points = last_front.part_of(points).load()?;
-    let spread = skyproof_fronts::spread(held(&front_points), room, env);
-    let places = RowSet::from_iter(spread.into_iter().map(|place| place as u64));
-    for row in last_front.select(&places).iter() {
-        kept.insert(row);
-    }
+    kept.extend(last_fronts.select(&picked).iter());
     chosen.retain(&kept);
     Ok(())
+}
+
+/// For each chosen row, what it shares its count with: its group, or else 0.
+fn pools(chosen: &Chosen, candidates: &Candidates<'_>, top: Top) -> Result<Vec<u32>> {
+    let mut pools = Vec::new();
+    if top.by_group {
+        chosen.rows.part_of(candidates.points).scan(|batch| {
+            pools.extend_from_slice(batch.keys);
+            Ok(())
+        })?;
+    }
+    pools.resize(chosen.count() as usize, 0);
+    Ok(pools)
+}
+
+/// How many of `count` each front gives, if they give one at a time in turn.
+fn by_turns(fronts: &[&[u32]], count: usize) -> Vec<usize> {
+    let turns = fronts
+        .iter()
+        .enumerate()
+        .flat_map(|(front, rows)| (0..rows.len()).map(move |round| (round, front)));
+    let mut turns = Vec::from_iter(turns);
+    turns.sort_unstable();
+    let mut quotas = vec![0; fronts.len()];
+    for &(_, front) in turns.iter().take(count) {
+        quotas[front] += 1;
+    }
+    quotas
 }

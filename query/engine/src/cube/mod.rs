@@ -19,7 +19,7 @@ pub use write::{CubeRecipe, WrittenCube};
 
 use crate::algorithms::VECTOR;
 use crate::answer::Answer;
-use crate::choose::{self, Candidates, Chosen, Lines};
+use crate::choose::{self, Chosen, Lines};
 use crate::engine::Engine;
 use crate::query::{Choice, Query};
 use crate::reading::MissingValues;
@@ -50,7 +50,7 @@ impl Engine {
             let own = cube.method().name();
             let other_algorithm = query.algorithm.as_deref().filter(|&name| name != own);
             // A cuboid lacks the rows that are dominated.
-            let needs_all_rows = query.choice.beyond_skyline().is_some()
+            let needs_all_rows = query.choice.shows_dominated().is_some()
                 || query.picture
                 || !query.condition.is_empty();
             match route(&cube, query)? {
@@ -105,15 +105,19 @@ fn from_cuboids(run: &mut Run, cube: &Cube, covered: Covered, query: &Query) -> 
     run.end_loading();
     let mut winners = cube.answer(covered, &run.env)?;
     winners.sort_unstable();
-    let chosen = if query.choice == Choice::default() {
+    let chosen = if query.choice == Choice::default() && !query.has_priorities() {
         Chosen::all_of(winners.len() as u64)
     } else {
         // Fetching their cells belongs to printing, which the stats leave out.
-        let loaded = run.aside(|aside| {
+        let (loaded, terms) = run.aside(|aside| -> Result<_> {
             let table = StoredTable::of(cube, winners.iter().copied(), &aside.env)?;
-            RowCandidates::load(aside, &table, &RowTerms::bind(&table, query)?, query, false)
+            let terms = RowTerms::bind(&table, query)?;
+            Ok((
+                RowCandidates::load(aside, &table, &terms, query, false)?,
+                terms,
+            ))
         })?;
-        choose::choose(run, query, &Candidates::new("row", &loaded.points))?
+        loaded.choose_from_skyline(run, query, &terms.criteria)?
     };
     let winners = RowNumbers::from_iter(winners);
     chosen.into_answer(run, query, |chosen, run| {
@@ -125,7 +129,7 @@ fn from_stored_rows(run: &mut Run, cube: &Cube, query: &Query) -> Result<Answer>
     let table = StoredTable::of(cube, 0..cube.rows(), &run.env)?;
     let terms = RowTerms::bind(&table, query)?;
     let candidates = RowCandidates::load(run, &table, &terms, query, may_prune(query))?;
-    let chosen = candidates.choose(run, query)?;
+    let chosen = candidates.choose(run, query, &terms.criteria)?;
     run.env.meter.add("served_by_base", 1);
     chosen.into_answer(run, query, |chosen, run| {
         let picture = candidates.picture(run, &table, &terms, query, chosen)?;

@@ -136,6 +136,13 @@ fn schema(table: &dyn Table, recipe: &CubeRecipe) -> Result<Schema> {
         let name = term
             .column()
             .ok_or_else(|| term.error("is not a column; a cube is built on columns"))?;
+        if term.breaks_tie {
+            let remedy = words![
+                "put a comma here, and give `then` to ",
+                Command("cube query")
+            ];
+            return Err(term.error("follows `then`").with_remedy(remedy));
+        }
         if term.order.is_some() {
             let remedy = words![
                 "leave it out here, and give its order to ",

@@ -64,6 +64,14 @@ impl Arithmetic {
         }
     }
 
+    /// Its place, if it is nothing more than an operand.
+    pub(crate) fn operand(&self) -> Option<usize> {
+        match *self {
+            Self::Operand(place, _) => Some(place),
+            _ => None,
+        }
+    }
+
     /// The same in floats, as the algorithms take it.
     pub(crate) fn formula(&self) -> Formula {
         match self {

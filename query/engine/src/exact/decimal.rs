@@ -41,7 +41,7 @@ pub(crate) struct Decimal {
 }
 
 impl Decimal {
-    pub(crate) fn whole(digits: i128) -> Self {
+    pub(crate) const fn whole(digits: i128) -> Self {
         Self { digits, places: 0 }
     }
 
@@ -136,6 +136,24 @@ impl Decimal {
             .checked_add(other.digits_with(places)?)?;
         // A `Number` must be able to hold it.
         (digits.unsigned_abs() < 10u128.pow(38)).then_some(Self { digits, places })
+    }
+
+    /// How often a positive `divisor` goes into it, rounded down, and what is left.
+    pub(crate) fn floored_by(self, divisor: Self) -> Option<(i128, Self)> {
+        let places = self.places.max(divisor.places);
+        let dividend = self.digits_with(places)?;
+        let divisor = divisor.digits_with(places)?;
+        let digits = dividend.rem_euclid(divisor);
+        Some((dividend.div_euclid(divisor), Self { digits, places }))
+    }
+
+    /// `None` if it has too many digits.
+    pub(crate) fn squared(self) -> Option<Self> {
+        let Self { digits, places } = self.shortest();
+        Some(Self {
+            digits: digits.checked_mul(digits)?,
+            places: Some(2 * places).filter(|&places| places <= MOST_PLACES)?,
+        })
     }
 
     pub(crate) fn negated(self) -> Self {

@@ -30,20 +30,8 @@ pub(super) enum Exactness {
     /// It is as exact as the term can be.
     AsIs,
     Scaled(Scale),
-    /// It is a sum of two columns, which [`sum_of_decimals`] adds exactly.
+    /// It only comes near, since floats cannot hold one of its sums.
     ByPair,
-}
-
-/// The value of a formula that is [`Exactness::ByPair`].
-pub(super) fn sum_of_decimals(formula: &Formula, values: &[f64]) -> f64 {
-    let exact = || {
-        let Formula::Binary(_, left, right) = formula else {
-            return None;
-        };
-        let [left, right] = [left, right].map(|addend| Decimal::of(addend.of_row(values).into()));
-        Some(left?.plus(right?)?.number().value)
-    };
-    exact().unwrap_or_else(|| formula.of_row(values))
 }
 
 /// How a sum of two scaled columns stands for its exact value.
@@ -83,6 +71,8 @@ pub(super) struct Floats<'a> {
     measures: [&'a [Number]; 2],
     rows: [usize; 2],
     pub columns: [Vec<Vec<f64>>; 2],
+    /// Of the term that is being made.
+    exactness: Exactness,
 }
 
 impl<'a> Floats<'a> {
@@ -91,6 +81,7 @@ impl<'a> Floats<'a> {
             measures,
             rows,
             columns: Default::default(),
+            exactness: Exactness::AsIs,
         }
     }
 
@@ -104,25 +95,36 @@ impl<'a> Floats<'a> {
         if let Some((sum, scale)) = self.scaled_sum(arithmetic) {
             return (self.sum_of(sum), Exactness::Scaled(scale));
         }
-        match self.sum_with_decimals(arithmetic) {
-            Some(sum) => (self.sum_of(sum), Exactness::ByPair),
-            None => (self.operation(arithmetic), Exactness::AsIs),
-        }
+        self.exactness = Exactness::AsIs;
+        (self.unscaled(arithmetic), self.exactness)
     }
 
-    /// If it is a sum of parts that each read one table, and both have decimals that a person
-    /// typed.
-    fn sum_with_decimals(&self, arithmetic: &Arithmetic) -> Option<[Vec<f64>; 2]> {
+    /// For what reads both tables, and is no sum that can be scaled.
+    fn unscaled(&mut self, arithmetic: &Arithmetic) -> Formula {
+        let Some(sum) = self.sum_of_exact_values(arithmetic) else {
+            return self.operation(arithmetic);
+        };
+        self.exactness = Exactness::ByPair;
+        self.sum_of(sum)
+    }
+
+    /// If it is a sum of parts that each read one table, and both have values that add exactly.
+    fn sum_of_exact_values(&self, arithmetic: &Arithmetic) -> Option<[Vec<f64>; 2]> {
         // Among computed floats, some have 15 digits by chance, but next to none so few.
         const TYPED_LIMIT: u128 = 1_000_000_000;
         let is_typed = |value: Value| {
-            let decimal = value.decimal().filter(|_| !value.is_moment());
-            decimal.is_some_and(|decimal| decimal.shortest().digits.unsigned_abs() < TYPED_LIMIT)
+            let digits = value.decimal().map(|decimal| decimal.shortest().digits);
+            let is_short = digits.is_some_and(|digits| digits.unsigned_abs() < TYPED_LIMIT);
+            is_short || value.is_moment() || value.number().remainder != 0
         };
         let addends = addends(arithmetic)?;
         let values = |side: usize| self.values(side, &addends[side]);
-        let has_decimals = values(0).any(is_typed) && values(1).any(is_typed);
-        has_decimals.then(|| [0, 1].map(|side| values(side).map(Value::float).collect()))
+        let is_exact = |side: usize| {
+            let decimals = || values(side).filter_map(Value::decimal).count();
+            values(side).any(is_typed) || 2 * decimals() > self.rows[side]
+        };
+        (is_exact(0) && is_exact(1))
+            .then(|| [0, 1].map(|side| values(side).map(Value::float).collect()))
     }
 
     fn part(&mut self, arithmetic: &Arithmetic) -> Formula {
@@ -137,7 +139,7 @@ impl<'a> Floats<'a> {
                     );
                     Formula::binary(Binary::Divide, sum, Formula::Constant(scale.unit()))
                 }
-                None => self.operation(arithmetic),
+                None => self.unscaled(arithmetic),
             },
             [_, is_right] => {
                 let side = usize::from(is_right);

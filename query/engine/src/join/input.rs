@@ -72,12 +72,24 @@ impl<'t> JoinInput<'t> {
                 &floats.columns[side],
             )
         });
-        Ok(Self {
+        let mut input = Self {
             tables: TablePair::new(left, right),
             sides,
             objectives,
             diffs,
-        })
+        };
+        if input.is_exact_only_by_pair() {
+            for (side, measures) in input.sides.iter_mut().zip(measures) {
+                side.measures = measures;
+            }
+        }
+        Ok(input)
+    }
+
+    /// Whether the floats of some term only come near its exact values.
+    pub(super) fn is_exact_only_by_pair(&self) -> bool {
+        let mut objectives = self.objectives.iter();
+        objectives.any(|(_, exactness)| matches!(exactness, Exactness::ByPair))
     }
 
     pub(super) fn query(&self) -> JoinQuery {

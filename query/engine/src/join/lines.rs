@@ -5,7 +5,6 @@ use skyproof_table::Result;
 
 use super::pairs::Pairs;
 use super::sides::{PREFIXES, SideColumn, Tables};
-use super::terms::{Origin, Side};
 use crate::answer::Source;
 use crate::choose::Lines;
 use crate::picture::{Axis, Picture, PictureBuilder};
@@ -41,18 +40,7 @@ pub(super) fn lines(
     let numbers = Vec::from_iter(chosen.iter().map(|&(pair, _)| all.numbers(pair)));
     let mut axes = Vec::new();
     for (at, compared) in all.terms.compared.iter().enumerate() {
-        let kind = match &compared.origin {
-            &Origin::OneTable { side, at } => {
-                let Side {
-                    reader, own_terms, ..
-                } = &all.terms.sides[side];
-                own_terms[at]
-                    .1
-                    .kind(|slot| reader.kind(tables.0[side], reader.column(slot)))?
-            }
-            Origin::BothTables(arithmetic) => arithmetic.kind(),
-        };
-        let spelling = Spelling::of(&compared.term, kind);
+        let spelling = Spelling::of(&compared.term, compared.kind);
         if let Some(name) = compared.term.column() {
             let SideColumn { side, column } = tables.column(name)?;
             lines.sources[side].add_compared(column, &spelling);
@@ -95,7 +83,7 @@ fn draw(
     };
     let count = all.count();
     let stride = count.div_ceil(MOST_DRAWN).max(1);
-    all.visit(stride, &run.engine.control, |pair, _, _| {
+    all.visit(stride, &run.engine.control, |pair| {
         picture.add(pair.left, &values(pair))
     })?;
     if stride > 1 {

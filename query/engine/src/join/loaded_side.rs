@@ -13,7 +13,8 @@ use crate::run::Run;
 pub(super) struct LoadedSide<'t> {
     pub rows: RowNumbers,
     pub rows_read: u64,
-    /// These two move into the relation. The measures lie row after row.
+    /// These two move into the relation, unless exact sums need the measures, which lie row after
+    /// row.
     pub keys: Vec<u32>,
     pub measures: Vec<Number>,
     pub own_terms: Points,

@@ -2,14 +2,17 @@
 //!
 //! `sides` finds the table that a name means, `terms` binds the query, and `input` reads the tables
 //! for a join algorithm, with the exact arithmetic of `floats`. That finds only the skyline. For
-//! anything else, `pairs` makes every pair, and a `shortlist` keeps those that can still be chosen.
+//! anything else, a `search` makes the `pairs` that a `frontier` does not rule out, and a
+//! `shortlist` keeps those that can still be chosen.
 
 mod floats;
+mod frontier;
 mod input;
 mod lines;
 mod loaded_side;
 mod pair_filter;
 mod pairs;
+mod search;
 mod shortlist;
 mod sides;
 mod terms;
@@ -19,7 +22,7 @@ use skyproof_table::{Error, Place, Result, Table, Words, setting, words};
 
 use crate::algorithms::{AUTO, join_planner};
 use crate::answer::Answer;
-use crate::choose;
+use crate::choose::{self, Criteria, Pruning, Reach};
 use crate::engine::Engine;
 use crate::note::{Note, Plan};
 use crate::query::{Query, Why};
@@ -27,7 +30,7 @@ use crate::row_numbers::RowNumbers;
 use crate::run::{Loaded, Run};
 use input::JoinInput;
 use pairs::Pairs;
-use shortlist::Shortlist;
+use shortlist::{Gatherer, Shortlist};
 use sides::Tables;
 use terms::JoinTerms;
 
@@ -41,15 +44,13 @@ impl Engine {
             query.check_parts("join", &["of", "on"])?;
             choose::check(query)?;
             run.algorithm = query.algorithm.as_deref().unwrap_or(AUTO).into();
-            let algorithm = self.algorithms.join(&run.algorithm)?;
+            self.algorithms.join(&run.algorithm)?;
             let terms = JoinTerms::bind(tables, query)?;
+            let criteria = terms.criteria(tables, query)?;
             let on_both =
                 (!terms.pair_filter.is_empty()).then(|| "a condition on both tables".into());
-            let needs_all_pairs = query.choice.beyond_skyline().map(Words::from).or(on_both);
-            if let Some(cause) = needs_all_pairs
-                .clone()
-                .filter(|_| query.algorithm.is_some())
-            {
+            let needs_search = query.choice.shows_dominated().map(Words::from).or(on_both);
+            if let Some(cause) = needs_search.clone().filter(|_| query.algorithm.is_some()) {
                 let reason = " needs the pairs that are beaten, which no plan makes, so ";
                 return Err(Error::query(words![
                     cause,
@@ -61,12 +62,8 @@ impl Engine {
 
             let input = JoinInput::load(run, tables, &terms, query)?;
             let mut pairs = Pairs::new(&input, &terms, query.nulls);
-            let needs_all_pairs = needs_all_pairs.or_else(|| {
-                let is_needed = query.algorithm.is_none() && pairs.are_added_one_by_one();
-                is_needed.then(|| "an exact sum of short and long decimals".into())
-            });
             if query.explain {
-                let plan = plan(run, &input, needs_all_pairs.clone())?;
+                let plan = plan(run, &input, needs_search.clone())?;
                 run.note(Note::Plan(plan));
             }
             run.end_loading();
@@ -77,17 +74,15 @@ impl Engine {
                 .as_ref()
                 .map(|why| named_pair(why, tables, &input, &mut pairs))
                 .transpose()?;
-            let shortlist = if needs_all_pairs.is_some() {
+            if needs_search.is_some() {
                 run.algorithm = "fronts".into();
-                Shortlist::of_all(run, &mut pairs, &query.choice, target)?
-            } else {
-                Shortlist::of_skyline(
-                    &mut pairs,
-                    run.answer(algorithm, &input.tables, &input.query())?,
-                )?
-            };
+            }
+            let mut shortlist = shortlist(run, query, &criteria, &mut pairs, target)?;
+            if query.choice.needs_values() {
+                shortlist.unscale(&pairs);
+            }
             shortlist
-                .choose(run, query)?
+                .choose(run, query, &criteria)?
                 .into_answer(run, query, |chosen, run| {
                     let ranked = chosen
                         .iter()
@@ -114,6 +109,7 @@ impl Engine {
         let tables = Tables([left, right]);
         self.run(|run| {
             let query = &query.settled(&|name| tables.has(name))?;
+            query.check_for_algorithms()?;
             let terms = JoinTerms::bind(tables, query)?;
             if !terms.pair_filter.is_empty() {
                 let reason =
@@ -129,10 +125,57 @@ impl Engine {
     }
 }
 
-fn plan(run: &Run, input: &JoinInput<'_>, needs_all_pairs: Option<Words>) -> Result<Plan> {
-    let choice = match needs_all_pairs {
+/// All pairs that the choice can reach.
+fn shortlist(
+    run: &mut Run,
+    query: &Query,
+    criteria: &Criteria,
+    pairs: &mut Pairs<'_>,
+    target: Option<Pair>,
+) -> Result<Shortlist> {
+    let input = pairs.input;
+    let mut pruning = Pruning::new(&query.choice, criteria);
+    let deepest = pruning.reach;
+    if pruning.may_end_early() {
+        pruning.reach = Reach::SKYLINE;
+    }
+    let is_unfiltered = pairs.terms.pair_filter.is_empty();
+    let has_plan = is_unfiltered && pruning.reach == Reach::SKYLINE && target.is_none();
+    if !has_plan {
+        run.env.meter.add("pairs", pairs.count());
+    }
+    if pruning.reach == Reach::All && is_unfiltered && !pruning.keeps_only_dominators() {
+        shortlist::check_room(pairs.count(), input.objectives.len(), &run.env)?;
+    }
+    let mut planned = None;
+    if has_plan {
+        let algorithms = run.engine.algorithms.clone();
+        let algorithm = algorithms.join(query.algorithm.as_deref().unwrap_or(AUTO))?;
+        let skyline = run.answer(algorithm, &input.tables, &input.query())?;
+        planned = Some(Shortlist::of(pairs, skyline)?);
+    }
+    loop {
+        let (list, has_deeper) = match planned.take() {
+            Some(skyline) if !input.is_exact_only_by_pair() => (skyline, true),
+            // A skyline in floats may lack pairs that tie, but it rules out nearly all others.
+            seeds => {
+                let mut gatherer = Gatherer::new(pairs, pruning.clone(), target, seeds.as_ref())?;
+                search::search(run, pairs, &mut gatherer)?;
+                gatherer.finish(pairs, &run.env)?
+            }
+        };
+        let is_deepest = pruning.reach == deepest || !has_deeper;
+        if is_deepest || pruning.is_answered_by(&list.relation(), &run.env)? {
+            return Ok(list);
+        }
+        pruning.reach = pruning.reach.deepened(deepest);
+    }
+}
+
+fn plan(run: &Run, input: &JoinInput<'_>, needs_search: Option<Words>) -> Result<Plan> {
+    let choice = match needs_search {
         Some(cause) => words![
-            "chosen: every pair is made, since ",
+            "chosen: a search of the pairs, since ",
             cause,
             " needs those that are beaten"
         ],
@@ -181,7 +224,7 @@ fn named_pair(
             "`{why}` is no pair, since the rows' keys do not match"
         )));
     }
-    if pairs.point(pair)?.is_none() {
+    if !pairs.work_out(pair)? {
         return Err(Why::error(words![
             format!("`{why}` "),
             RowNumbers::left_out()

@@ -1,11 +1,12 @@
 //! A join's keys and terms, bound to its two tables.
 
 use skyproof_core::{Direction, Missing};
-use skyproof_table::{Error, Needs, Result, setting, words};
+use skyproof_table::{Error, Kind, Needs, Result, setting, words};
 
 use super::floats::interleave;
 use super::pair_filter;
-use super::sides::{SideColumn, Tables};
+use super::sides::{PREFIXES, SideColumn, Tables};
+use crate::choose::{Criteria, Criterion, Units};
 use crate::exact::Arithmetic;
 use crate::points::Preference;
 use crate::query::{Goal, Nulls, Query, Term};
@@ -62,6 +63,7 @@ pub(super) struct Compared {
     /// In the answer.
     pub name: String,
     pub preference: Preference,
+    pub kind: Kind,
     pub origin: Origin,
 }
 
@@ -78,12 +80,15 @@ impl JoinTerms {
             return Err(Error::query(words![
                 "a join needs ",
                 setting("on"),
-                " to name its keys"
+                " to name its keys, or ",
+                setting("on").to("all"),
+                " to pair every row with every row"
             ]));
         }
         let (readers, pair_filter) = pair_filter::readers(tables, query)?;
         let mut sides = readers.map(Side::new);
-        for names in &query.on {
+        let pairs_all = query.pairs_all() && !(tables.has("l.all") && tables.has("r.all"));
+        for names in query.on.iter().filter(|_| !pairs_all) {
             let columns = tables
                 .key_columns(names)
                 .map_err(|error| error.in_setting("on"))?;
@@ -126,16 +131,16 @@ impl JoinTerms {
             return Ok(());
         };
         let preference = Preference { direction, missing };
-        let origin = if columns.iter().all(|other| other.side == side) {
+        let (kind, origin) = if columns.iter().all(|other| other.side == side) {
             let operand = own.reader.operand(tables.0[side], &term.expr, &|name| {
                 Ok(tables.column(name)?.column)
             })?;
+            let kind =
+                operand.kind(|slot| own.reader.kind(tables.0[side], own.reader.column(slot)))?;
+            let at = own.own_terms.len();
             own.own_terms.push((term.name.clone(), operand));
             own.preferences.push(preference);
-            Origin::OneTable {
-                side,
-                at: own.own_terms.len() - 1,
-            }
+            (kind, Origin::OneTable { side, at })
         } else {
             check_units(&term.expr, &mut |name| {
                 let SideColumn { side, column } = tables.column(name)?;
@@ -143,23 +148,40 @@ impl JoinTerms {
             })?;
             // Its literals are read as those of the table that it names first.
             let literal = |text: &str| tables.0[side].literal(text, None);
-            Origin::BothTables(Arithmetic::bind(&term.expr, &literal, &mut |name| {
+            let arithmetic = Arithmetic::bind(&term.expr, &literal, &mut |name| {
                 let SideColumn { side, column } = tables.column(name)?;
                 let own = &mut self.sides[side];
                 Ok((
                     interleave(side, own.measure(column)),
                     own.reader.kind(tables.0[side], column)?,
                 ))
-            })?)
+            })?;
+            (arithmetic.kind(), Origin::BothTables(arithmetic))
         };
         let name = self.name_in_answer(term, direction, &tables.names())?;
         self.compared.push(Compared {
             term: term.clone(),
             name,
             preference,
+            kind,
             origin,
         });
         Ok(())
+    }
+
+    pub(super) fn criteria(&self, tables: Tables<'_>, query: &Query) -> Result<Criteria> {
+        let mut criteria = Vec::new();
+        for Compared { term, kind, .. } in &self.compared {
+            let mut criterion = Criterion::of(term, *kind, Units::None);
+            if let Some(name) = term.column() {
+                let SideColumn { side, column } = tables.column(name)?;
+                let bare = &tables.0[side].columns()[column];
+                criterion.units = Units::Column(tables.0[side], column);
+                criterion.aliases = vec![bare.clone(), format!("{}{bare}", PREFIXES[side])];
+            }
+            criteria.push(criterion);
+        }
+        Criteria::bind(&query.choice, &criteria)
     }
 
     /// No name stands twice, so that the answer can be read again: `l.price min` is so named beside

@@ -3,6 +3,7 @@
 use skyproof_core::expr::{Binary, Expr};
 use skyproof_table::{Error, Result};
 
+use super::calls::{beyond_us, is_aggregated};
 use super::expression;
 use super::sides::quote_names;
 
@@ -23,7 +24,10 @@ impl Condition {
 
     pub fn add(&mut self, text: &str) -> Result<()> {
         let expr = expression::parse(text).or_else(|error| {
-            let error = Self::error(error);
+            let error = match is_aggregated(text) {
+                true => beyond_us("a condition on aggregates, as in HAVING,").in_setting("where"),
+                false => Self::error(error),
+            };
             let (quoted, names) = quote_names(text);
             let expr = expression::parse(&quoted).map_err(|_| error.clone())?;
             let unless_columns = names.into_iter().map(|name| (name.into(), error.clone()));

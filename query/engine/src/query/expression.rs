@@ -7,10 +7,20 @@ pub(super) fn parse(text: &str) -> Result<Expr> {
     Expr::parse(&quote_literals(text)).map_err(Error::of_expression)
 }
 
-/// The expression that `text` starts with, and what follows it.
-pub(super) fn parse_prefix(text: &str) -> Result<(Expr, &str)> {
-    let (_, rest) = Expr::parse_prefix(text).map_err(Error::of_expression)?;
-    Ok((parse(&text[..text.len() - rest.len()])?, rest))
+/// The expression that `text` starts with, and what follows it. A call of one of `functions`
+/// becomes a name.
+pub(super) fn parse_prefix<'a>(text: &'a str, functions: &'a [&str]) -> Result<(Expr, &'a str)> {
+    let (_, rest) = Expr::parse_prefix_with(text, functions).map_err(Error::of_expression)?;
+    let quoted = quote_literals(&text[..text.len() - rest.len()]);
+    let (expr, _) = Expr::parse_prefix_with(&quoted, functions).map_err(Error::of_expression)?;
+    Ok((expr, rest))
+}
+
+/// What follows `word`, if `text` starts with it in any letter case.
+pub(super) fn keyword<'a>(text: &'a str, word: &str) -> Option<&'a str> {
+    let (head, rest) = text.split_at_checked(word.len())?;
+    let runs_on = rest.starts_with(|next: char| next.is_alphanumeric() || next == '_');
+    (head.eq_ignore_ascii_case(word) && !runs_on).then(|| rest.trim_start())
 }
 
 /// A whole number on its own is a name too, as the columns of a table without a header are.

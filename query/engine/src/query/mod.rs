@@ -1,5 +1,6 @@
 //! A query as plain data, and the syntax of its parts.
 
+mod calls;
 mod choice;
 mod condition;
 mod expression;
@@ -8,13 +9,16 @@ mod order;
 mod sides;
 mod targets;
 mod terms;
+mod why;
 
 use std::str::FromStr;
 
 use skyproof_core::Missing;
 use skyproof_table::{Command, Error, Result, setting, words};
 
-pub use choice::{Choice, Why};
+pub use calls::{Call, Function};
+pub(crate) use choice::Top;
+pub use choice::{Choice, Pick};
 pub use condition::Condition;
 pub(crate) use names::is_among;
 pub use order::Order;
@@ -22,6 +26,7 @@ pub use targets::Target;
 pub(crate) use targets::parse_values;
 pub(crate) use terms::orders;
 pub use terms::{Goal, Term, parse_columns, parse_terms};
+pub use why::Why;
 
 /// What is asked of a table. The texts are those of the command line's flags of the same names.
 ///
@@ -89,10 +94,18 @@ impl Query {
     }
 
     /// Joins on these keys, such as `country, port = harbour`, for
-    /// [`Engine::join`](crate::Engine::join).
+    /// [`Engine::join`](crate::Engine::join). With `all`, every row pairs with every row.
     pub fn on(self, keys: &str) -> Result<Self> {
         let on = terms::parse_join_keys(keys).map_err(|error| error.in_setting("on"))?;
         Ok(Self { on, ..self })
+    }
+
+    /// Compares boxes of these sizes, such as `price=10, rating=0.5`, in place of values. A size
+    /// without a name is for every term.
+    pub fn epsilon(mut self, sizes: &str) -> Result<Self> {
+        self.choice.epsilon =
+            targets::parse_sizes(sizes).map_err(|error| error.in_setting("epsilon"))?;
+        Ok(self)
     }
 
     /// Uses only the rows for which this and every earlier condition hold.
@@ -118,7 +131,7 @@ impl Query {
     /// The names that are sure to be columns, whatever the table.
     #[doc(hidden)]
     pub fn names(&self) -> Vec<String> {
-        let terms = self.terms.iter().filter_map(Term::sure_column);
+        let terms = self.terms.iter().flat_map(Term::sure_columns);
         let targets = self.to.iter().map(|target| target.attribute.clone());
         terms
             .chain(self.by.iter().cloned())
@@ -129,11 +142,11 @@ impl Query {
     /// The same of a join's left table, and of its right one.
     #[doc(hidden)]
     pub fn names_by_side(&self) -> [Vec<String>; 2] {
-        let keys = || self.on.iter().flatten();
+        let on = if self.pairs_all() { &[] } else { &self.on[..] };
+        let keys = || on.iter().flatten();
         ["l.", "r."].map(|prefix| {
             let prefixed = self.names().into_iter().chain(keys().cloned());
-            let shared = self
-                .on
+            let shared = on
                 .iter()
                 .filter(|[left, right]| left == right)
                 .map(|[name, _]| name.clone());
@@ -144,6 +157,24 @@ impl Query {
         })
     }
 
+    /// Whether its only key is `all`. That is a column's name only if both tables have one.
+    pub(crate) fn pairs_all(&self) -> bool {
+        matches!(&self.on[..], [names] if names.iter().all(|name| name.eq_ignore_ascii_case("all")))
+    }
+
+    /// Whether a term is followed by `then`.
+    pub(crate) fn has_priorities(&self) -> bool {
+        self.terms.iter().any(|term| term.breaks_tie)
+    }
+
+    /// Refuses what the algorithms of an experiment cannot be asked.
+    pub(crate) fn check_for_algorithms(&self) -> Result<()> {
+        match self.terms.iter().find(|term| term.breaks_tie) {
+            Some(term) => Err(term.error("follows `then`, which the algorithms do not take")),
+            None => Ok(()),
+        }
+    }
+
     /// Whether the two take the same rows, and compare them alike.
     pub(crate) fn compares_as(&self, other: &Self) -> bool {
         self.terms == other.terms
@@ -152,7 +183,8 @@ impl Query {
             && self.choice == other.choice
     }
 
-    /// Refuses a part that `command` has no use for, since ignoring it would answer another query.
+    /// Refuses a part that `command` has no use for, since ignoring it would answer another query,
+    /// and choices that clash.
     pub(crate) fn check_parts(&self, command: &'static str, used: &[&str]) -> Result<()> {
         let parts = [
             ("of", !self.terms.is_empty()),
@@ -169,7 +201,7 @@ impl Query {
                 " has no use for ",
                 setting(name)
             ])),
-            None => Ok(()),
+            None => self.choice.check(),
         }
     }
 }

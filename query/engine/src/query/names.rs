@@ -1,7 +1,6 @@
 //! Which parts of a query are names of columns. Only the table tells: `top-1` may be a column or a
 //! difference, and `2024` a column or a number.
 
-use skyproof_core::Aggregation;
 use skyproof_core::expr::{Binary, Expr, Unary};
 use skyproof_table::{Error, Result, find_name};
 
@@ -25,32 +24,51 @@ pub(super) fn settle_term(
     is_column: IsColumn<'_>,
 ) -> Result<()> {
     // The answer of an aggregate has columns such as `sum(a)`.
-    if !is_grouped && term.column().is_none_or(|name| name != term.whole) && is_column(&term.whole)
-    {
-        term.name.clone_from(&term.whole);
-        term.expr = Expr::Name(term.whole.clone());
-        term.aggregation = None;
-        term.unless_column = None;
+    if !is_grouped {
+        if term.column().is_none_or(|name| name != term.whole) && is_column(&term.whole) {
+            term.name.clone_from(&term.whole);
+            term.expr = Expr::Name(term.whole.clone());
+            term.calls.clear();
+            term.unless_column = None;
+        }
+        term.calls.retain(|call| !is_column(&call.text));
     }
-    let counts_rows =
-        term.aggregation == Some(Aggregation::Count) && term.expr == Expr::Number(1.0);
-    if counts_rows {
-        return Ok(());
+    if term.calls.is_empty() {
+        settle(
+            &mut term.expr,
+            &term.typed,
+            term.unless_column.take(),
+            is_column,
+        )?;
     }
-    if !matches!(term.expr, Expr::Name(_)) && is_column(&term.typed) {
-        term.expr = Expr::Name(term.typed.clone());
+    for call in term.calls.iter_mut().filter(|call| !call.counts_rows()) {
+        settle(
+            &mut call.argument,
+            &call.typed,
+            call.unless_column.take(),
+            is_column,
+        )?;
     }
-    if let Some(error) = term
-        .unless_column
-        .take()
-        .filter(|_| !is_column(&term.typed))
-    {
-        return Err(error.in_setting("of"));
-    }
-    if term.order.is_some() && !matches!(term.expr, Expr::Name(_)) {
+    if term.order.is_some() && term.only_column().is_none() {
         return Err(Term::misplaced_order(&term.name).in_setting("of"));
     }
-    numbers_as_columns(&mut term.expr, is_column);
+    Ok(())
+}
+
+/// `typed` is the text of `expr`, and `unless_column` the error if that is no column's name.
+fn settle(
+    expr: &mut Expr,
+    typed: &str,
+    unless_column: Option<Error>,
+    is_column: IsColumn<'_>,
+) -> Result<()> {
+    if is_column(typed) && !matches!(expr, Expr::Name(_)) {
+        *expr = Expr::Name(typed.into());
+    }
+    if let Some(error) = unless_column.filter(|_| !is_column(typed)) {
+        return Err(error.in_setting("of"));
+    }
+    numbers_as_columns(expr, is_column);
     Ok(())
 }
 

@@ -1,5 +1,5 @@
-//! The syntax of a query for similar rows: `NAME=VALUE`, with commas between them. Either side may
-//! be in double quotes, as in CSV.
+//! The syntax of the values of a query for similar rows, and of the sizes of boxes: `NAME=VALUE`,
+//! with commas between them. Either side may be in double quotes, as in CSV.
 
 use skyproof_table::value::is_missing;
 use skyproof_table::{Error, Result, shown};
@@ -43,6 +43,17 @@ pub(super) fn parse_targets(mut text: &str) -> Result<Vec<Target>> {
             None => return Ok(targets),
         }
     }
+}
+
+/// As [`parse_targets`], or a single value, which has an empty name.
+pub(super) fn parse_sizes(text: &str) -> Result<Vec<Target>> {
+    if text.trim().is_empty() || text.contains(['=', ',']) {
+        return parse_targets(text);
+    }
+    Ok(vec![Target {
+        attribute: String::new(),
+        value: text.trim().into(),
+    }])
 }
 
 /// The cells of a row of CSV, without the blanks around them.

@@ -1,19 +1,21 @@
 //! The syntax of terms, of lists of columns and of join keys.
 //!
 //! ```text
-//! terms   = term {"," term}
-//! term    = value ["as" NAME] (("min" | "max") [order] | "diff")
-//! value   = EXPR | AGGREGATE "(" EXPR ")" | "count(*)"
+//! terms   = term {("," | "then") term}
+//! term    = EXPR ["as" NAME] (("min" | "max") [order] | "diff")
 //! order   = "order" "(" VALUE {"," VALUE} ")"
 //! columns = NAME {"," NAME}
 //! keys    = NAME ["=" NAME] {("," | "and") NAME ["=" NAME]}
 //! ```
+//!
+//! A term's expression may have aggregates: `FUNCTION "(" EXPR ")"` and `count(*)`.
 
+use skyproof_core::Direction;
 use skyproof_core::expr::{Binary, Expr};
-use skyproof_core::{Aggregation, Direction};
 use skyproof_table::{Command, Error, Result, Words, words};
 
-use super::expression::{self, lone_name};
+use super::calls::{Call, Function, use_sql};
+use super::expression::{self, keyword, lone_name};
 use super::order::Order;
 
 const QUOTING: &str = "a name with spaces or signs goes in double quotes";
@@ -39,12 +41,14 @@ const MOST_NAME_BYTES: usize = 1000;
 pub struct Term {
     /// What follows `as`, or else the column's name, or else the text as typed.
     pub name: String,
-    pub aggregation: Option<Aggregation>,
-    /// For `count(*)` it is the number 1.
+    /// Each of `calls` is a name in it.
     pub expr: Expr,
+    pub calls: Vec<Call>,
     pub goal: Goal,
-    /// Its expression is then just a column.
+    /// Its expression is then just a column, or an aggregate of one.
     pub order: Option<Order>,
+    /// It follows `then`, and so counts only where the term before it ties.
+    pub breaks_tie: bool,
     /// The text of `expr`, which may turn out to be a column's name.
     pub(super) typed: String,
     /// All that stands before its goal, which may be one too.
@@ -55,7 +59,8 @@ pub struct Term {
 
 impl PartialEq for Term {
     fn eq(&self, other: &Self) -> bool {
-        self.aggregation == other.aggregation
+        self.calls == other.calls
+            && self.breaks_tie == other.breaks_tie
             && self.expr == other.expr
             && self.goal == other.goal
             && self.order == other.order
@@ -65,17 +70,34 @@ impl PartialEq for Term {
 impl Term {
     /// The column, if the term is nothing more.
     pub fn column(&self) -> Option<&str> {
-        match (&self.expr, self.aggregation) {
-            (Expr::Name(name), None) => Some(name),
+        match (&self.expr, &self.calls[..]) {
+            (Expr::Name(name), []) => Some(name),
             _ => None,
         }
     }
 
-    /// The column that it reads, if it is nothing but a name, perhaps in an aggregate.
-    pub(super) fn sure_column(&self) -> Option<String> {
-        lone_name(&self.expr).filter(|_| {
-            self.aggregation != Some(Aggregation::Count) || self.expr != Expr::Number(1.0)
-        })
+    /// The aggregate, if the term is nothing more.
+    pub fn call(&self) -> Option<&Call> {
+        self.calls
+            .first()
+            .filter(|_| matches!(self.expr, Expr::Name(_)))
+    }
+
+    /// The column, if the term is nothing more than that or an aggregate of it.
+    pub(crate) fn only_column(&self) -> Option<&str> {
+        match self.call().map_or(&self.expr, |call| &call.argument) {
+            Expr::Name(name) => Some(name),
+            _ => None,
+        }
+    }
+
+    /// The names that stand alone, as the whole term or in an aggregate.
+    pub(super) fn sure_columns(&self) -> Vec<String> {
+        if self.calls.is_empty() {
+            return Vec::from_iter(lone_name(&self.expr));
+        }
+        let calls = self.calls.iter().filter(|call| !call.counts_rows());
+        calls.filter_map(|call| lone_name(&call.argument)).collect()
     }
 
     pub(super) fn misplaced_order(name: &str) -> Error {
@@ -92,7 +114,7 @@ impl Term {
     /// Refuses the terms unless they can be worked out for single rows, and compare something.
     pub(crate) fn check_for_rows(terms: &[Self]) -> Result<()> {
         for term in terms {
-            if term.aggregation.is_some() {
+            if !term.calls.is_empty() {
                 return Err(
                     term.error(words!["is an aggregate; those need ", Command("aggregate")])
                 );
@@ -115,7 +137,7 @@ impl Term {
 
 /// At least one.
 pub fn parse_terms(text: &str) -> Result<Vec<Term>> {
-    list(text, term)
+    Ok(list(text, terms_by_priority)?.concat())
 }
 
 /// At least one.
@@ -206,52 +228,76 @@ fn unquoted(text: &str) -> Option<(&str, &str)> {
     is_name.then(|| (item.trim_end(), rest))
 }
 
-/// What a term starts with.
-struct TermValue<'a> {
-    aggregation: Option<Aggregation>,
-    expr: Expr,
-    /// The text of `expr`.
-    typed: &'a str,
-    rest: &'a str,
+/// Terms with `then` between them.
+fn terms_by_priority(text: &str) -> Result<(Vec<Term>, &str)> {
+    let (first, mut rest) = term(text)?;
+    let mut terms = vec![first];
+    while let Some(text) = keyword(rest, "then") {
+        if ends_item(text) {
+            return Err(expected("a term after `then`", text));
+        }
+        let next;
+        (next, rest) = term(text)?;
+        terms.push(Term {
+            breaks_tie: true,
+            ..next
+        });
+    }
+    match terms.iter().find(|term| term.goal == Goal::Diff) {
+        Some(term) if terms.len() > 1 => Err(Error::query(format!(
+            "`{}` is `diff`, but `then` stands between terms with `min` or `max`",
+            term.name
+        ))),
+        _ => Ok((terms, rest)),
+    }
+}
+
+fn ends_term(rest: &str) -> bool {
+    ends_item(rest) || keyword(rest, "then").is_some()
 }
 
 fn term(text: &str) -> Result<(Term, &str)> {
-    let error = match value(text).and_then(|value| finish_term(text, value)) {
-        Ok((_, rest)) if !ends_item(rest) => no_comma(rest),
+    let error = match value(text).and_then(|(expr, rest)| finish_term(text, expr, rest)) {
+        Ok((_, rest)) if keyword(rest, "having").is_some() => no_comma_but_sql(rest),
+        Ok((_, rest)) if !ends_term(rest) => no_comma(rest),
         Ok(parsed) => return Ok(parsed),
         Err(error) => error,
     };
-    let as_name = any_name(text).and_then(|value| finish_term(text, value).ok());
-    let (term, rest) = as_name.ok_or_else(|| error.clone())?;
-    Ok((
-        Term {
-            unless_column: Some(error),
-            ..term
-        },
-        rest,
-    ))
+    let as_name = any_name(text).and_then(|(expr, rest)| finish_term(text, expr, rest).ok());
+    let (mut term, rest) = as_name.ok_or_else(|| error.clone())?;
+    match &mut term.calls[..] {
+        [call] => call.unless_column = Some(error),
+        _ => term.unless_column = Some(error),
+    }
+    Ok((term, rest))
 }
 
-fn finish_term<'a>(text: &'a str, value: TermValue<'a>) -> Result<(Term, &'a str)> {
-    let TermValue {
-        aggregation,
-        expr,
-        typed,
-        rest,
-    } = value;
+fn no_comma_but_sql(rest: &str) -> Error {
+    expected("a comma", rest).with_remedy(use_sql())
+}
+
+/// `text` starts with `expr`, which `rest` follows.
+fn finish_term<'a>(text: &'a str, expr: Expr, rest: &'a str) -> Result<(Term, &'a str)> {
+    let typed = before(text, rest);
+    // In double quotes, `sum(a)` is a column's name.
+    let calls = match expr {
+        Expr::Name(_) if typed.starts_with('"') => Vec::new(),
+        _ => Call::all_in(&expr),
+    };
     let (name, rest) = match (keyword(rest, "as"), &expr) {
         (Some(rest), _) => name(rest)?,
-        (None, Expr::Name(column)) if aggregation.is_none() => (column.clone(), rest),
-        (None, _) => (before(text, rest).into(), rest),
+        (None, Expr::Name(column)) if calls.is_empty() => (column.clone(), rest),
+        (None, _) => (typed.into(), rest),
     };
     let whole = before(text, rest).into();
     let (goal, rest) = goal(rest).ok_or_else(|| no_goal(&name, rest))?;
     let mut term = Term {
         name,
-        aggregation,
         expr,
+        calls,
         goal,
         order: None,
+        breaks_tie: false,
         typed: typed.into(),
         whole,
         unless_column: None,
@@ -282,68 +328,29 @@ fn before<'a>(text: &'a str, rest: &str) -> &'a str {
     text[..text.len() - rest.len()].trim_end()
 }
 
-fn value(text: &str) -> Result<TermValue<'_>> {
-    let Some((aggregation, inside)) = aggregation_call(text) else {
-        let (expr, rest) = expression::parse_prefix(text)?;
-        let expr = lone_name(&expr).map_or(expr, Expr::Name);
-        return Ok(TermValue {
-            aggregation: None,
-            expr,
-            typed: before(text, rest),
-            rest,
-        });
-    };
-    let (expr, rest) = match inside.strip_prefix('*') {
-        Some(rest) if aggregation == Aggregation::Count => (Expr::Number(1.0), rest.trim_start()),
-        _ => expression::parse_prefix(inside)?,
-    };
-    let typed = before(inside, rest);
-    let rest = rest
-        .strip_prefix(')')
-        .ok_or_else(|| expected("`)`", rest))?
-        .trim_start();
-    Ok(TermValue {
-        aggregation: Some(aggregation),
-        expr,
-        typed,
-        rest,
-    })
+/// The expression that a term starts with, and what follows it.
+fn value(text: &str) -> Result<(Expr, &str)> {
+    let (expr, rest) = expression::parse_prefix(text, &Function::NAMES)?;
+    Ok((lone_name(&expr).map_or(expr, Expr::Name), rest))
 }
 
 /// Takes all up to the term's `as` or its goal for a name, such as `unit price` or `acc (%)`.
-fn any_name(text: &str) -> Option<TermValue<'_>> {
-    let ends_term = |rest: &str| {
-        goal(rest).is_some_and(|(_, rest)| ends_item(rest) || keyword(rest, "order").is_some())
+fn any_name(text: &str) -> Option<(Expr, &str)> {
+    let is_goal = |rest: &str| {
+        goal(rest).is_some_and(|(_, rest)| ends_term(rest) || keyword(rest, "order").is_some())
     };
     let is_alias = |rest: &str| {
         keyword(rest, "as")
             .and_then(|rest| name(rest).ok())
-            .is_some_and(|(_, rest)| ends_term(rest))
+            .is_some_and(|(_, rest)| is_goal(rest))
     };
     let blanks = text
         .match_indices(char::is_whitespace)
         .take_while(|(at, _)| *at < MOST_NAME_BYTES);
     let rest = blanks
         .map(|(at, _)| text[at..].trim_start())
-        .find(|rest| ends_term(rest) || is_alias(rest))?;
-    let whole = before(text, rest);
-    let call = aggregation_call(whole)
-        .and_then(|(aggregation, inside)| Some((aggregation, inside.strip_suffix(')')?)));
-    let typed = call.map_or(whole, |(_, inside)| inside.trim_end());
-    Some(TermValue {
-        aggregation: call.map(|(aggregation, _)| aggregation),
-        expr: Expr::Name(typed.into()),
-        typed,
-        rest,
-    })
-}
-
-/// The aggregate that `text` starts with, and what follows its `(`.
-fn aggregation_call(text: &str) -> Option<(Aggregation, &str)> {
-    Aggregation::ALL.iter().find_map(|&aggregation| {
-        let inside = keyword(text, aggregation.name())?.strip_prefix('(')?;
-        Some((aggregation, inside.trim_start()))
-    })
+        .find(|rest| is_goal(rest) || is_alias(rest))?;
+    Some((Expr::Name(before(text, rest).into()), rest))
 }
 
 fn no_goal(name: &str, rest: &str) -> Error {
@@ -368,13 +375,6 @@ fn name(text: &str) -> Result<(String, &str)> {
     Ok((name, rest))
 }
 
-/// What follows `word`, if `text` starts with it in any letter case.
-fn keyword<'a>(text: &'a str, word: &str) -> Option<&'a str> {
-    let (head, rest) = text.split_at_checked(word.len())?;
-    let runs_on = rest.starts_with(|next: char| next.is_alphanumeric() || next == '_');
-    (head.eq_ignore_ascii_case(word) && !runs_on).then(|| rest.trim_start())
-}
-
 fn expected(what: &str, rest: &str) -> Error {
     match rest {
         "" => Error::query(format!("expected {what}")),
@@ -389,7 +389,7 @@ pub(crate) fn orders<C: PartialEq>(
 ) -> Result<Vec<(C, Order)>> {
     let mut orders = Vec::new();
     for term in terms {
-        let (Some(order), Expr::Name(name)) = (&term.order, &term.expr) else {
+        let (Some(order), Some(name)) = (&term.order, term.only_column()) else {
             continue;
         };
         let column = column(name)?;

@@ -4,6 +4,7 @@ use skyproof_core::expr::{Binary, Unary};
 use skyproof_table::{Error, Kind, Needs, Number, Result, Table, Words, shown, words};
 
 use super::listed::Listed;
+use crate::choose::{Criterion, Units};
 use crate::exact::Value;
 use crate::query::Target;
 use crate::reading::{Cells, Keys, Reader, Row, Slot, check_bare_number, key_text};
@@ -53,6 +54,20 @@ impl<'a> Attribute<'a> {
             values: Keys::default(),
             distances: Vec::new(),
         })
+    }
+
+    pub(super) fn criterion<'t>(&self, table: &'t dyn Table) -> Criterion<'t> {
+        let (kind, units) = match self.origin {
+            Some((_, kind)) => (kind, Units::Column(table, self.column)),
+            None => (Kind::Number, Units::None),
+        };
+        Criterion {
+            name: self.target.attribute.clone(),
+            aliases: Vec::new(),
+            kind,
+            breaks_tie: false,
+            units,
+        }
     }
 
     /// The place of the row's distance.

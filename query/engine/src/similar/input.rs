@@ -1,22 +1,26 @@
 //! A table and the query's values, read as a non-metric problem.
 
 use skyproof_core::{Batch, Direction, Distances, Objects, Relation, RowSource};
-use skyproof_table::{Error, Result, Table, setting, shown, words};
+use skyproof_table::{Error, Number, Result, Table, setting, shown, words};
 
 use super::attribute::Attribute;
 use super::listed::Listed;
+use crate::choose::Criteria;
 use crate::points::{Points, Preference};
 use crate::query::Query;
 use crate::reading::{Cells, MissingValues, Reader};
 use crate::row_numbers::RowNumbers;
+use crate::row_set::RowSet;
 use crate::run::Run;
 
 pub(super) struct SimilarInput {
     /// They have distances from the query's values alone.
     pub objects: Objects,
     pub rows: RowNumbers,
+    pub criteria: Criteria,
     /// For each attribute, by the value's code. Those of `objects` may be ranks.
-    distances: Vec<Vec<f64>>,
+    distances: Vec<Vec<Number>>,
+    nearest: Preference,
 }
 
 impl SimilarInput {
@@ -56,6 +60,9 @@ impl SimilarInput {
             attributes.push(Attribute::new(target, table, column, &listed, &mut reader)?);
         }
 
+        let criteria = Vec::from_iter(attributes.iter().map(|own| own.criterion(table)));
+        let criteria = Criteria::bind(&query.choice, &criteria)?;
+
         let mut missing = MissingValues::new(query.nulls);
         let mut numbers = RowNumbers::default();
         let mut codes = Vec::new();
@@ -81,12 +88,12 @@ impl SimilarInput {
         run.warn(table.warnings());
         run.warn(missing.warning(table.name()));
 
-        let nearest = [Preference {
+        let nearest = Preference {
             direction: Direction::Min,
             missing: query.nulls.end(),
-        }];
+        };
         let comparable = |attribute: &Attribute<'_>| {
-            Points::of(&nearest, attribute.distances.iter().copied()).into_comparable()
+            Points::of(&[nearest], attribute.distances.iter().copied()).into_comparable()
         };
         let cardinalities = attributes
             .iter()
@@ -99,17 +106,12 @@ impl SimilarInput {
                 .map(|attribute| Distances::new(vec![comparable(attribute)]))
                 .collect(),
         );
-        let values = |attribute: &Attribute<'_>| {
-            attribute
-                .distances
-                .iter()
-                .map(|number| number.value)
-                .collect()
-        };
         Ok(Self {
             objects,
             rows: numbers,
-            distances: attributes.iter().map(values).collect(),
+            criteria,
+            distances: attributes.into_iter().map(|own| own.distances).collect(),
+            nearest,
         })
     }
 
@@ -119,7 +121,7 @@ impl SimilarInput {
     }
 
     /// NaN is missing.
-    pub(super) fn distances_of(&self, place: usize) -> impl Iterator<Item = f64> {
+    pub(super) fn distances_of(&self, place: usize) -> impl Iterator<Item = Number> {
         let codes = self
             .objects
             .rows
@@ -130,6 +132,13 @@ impl SimilarInput {
             .iter()
             .zip(&self.distances)
             .map(|(&code, distances)| distances[code as usize])
+    }
+
+    pub(super) fn values_of(&self, rows: &RowSet) -> Points {
+        let distances = rows
+            .iter()
+            .flat_map(|place| self.distances_of(place as usize));
+        Points::of(&vec![self.nearest; self.distances.len()], distances)
     }
 
     /// A value for each attribute that orders the rows as their distances do.

@@ -48,7 +48,9 @@ impl Engine {
                 );
                 run.winners(algorithm, &objects, &input.query())
             };
-            let mut candidates = Candidates::new("row", &points);
+            let find_values = |rows: &RowSet| Ok(input.values_of(rows));
+            let mut candidates = Candidates::new("row", &points, &input.criteria);
+            candidates.find_values = Some(&find_values);
             candidates.target = input.rows.target(query, run.rows_read)?;
             candidates.find_skyline = Some(&find_skyline);
             choose::choose(run, query, &candidates)?.into_answer(run, query, |chosen, run| {
@@ -66,7 +68,7 @@ impl Engine {
                         &run.env,
                     );
                     let values_of = |place: usize, values: &mut Vec<f64>| {
-                        values.extend(input.distances_of(place))
+                        values.extend(input.distances_of(place).map(|number| number.value))
                     };
                     lines.picture =
                         Some(chosen.draw(picture, points.rows(), candidates.target, values_of)?);

@@ -5,17 +5,15 @@
 
 use skyproof_core::storage::{Disk, ExternalSort, PAGE_SIZE};
 use skyproof_core::{Relation, RelationBuilder};
-use skyproof_table::Result;
+use skyproof_table::{Number, Result};
 
 use super::bounded_keys::BoundedKeys;
 use super::terms::{Block, RowTerms};
+use super::values::{Values, words};
 use crate::points::WordByWord;
 use crate::reading::{Keys, MissingValues, Rows};
 use crate::row_numbers::RowNumbers;
 use crate::row_set::RowSet;
-
-/// A remainder is kept as two words, each of which `f64` holds exactly.
-const LOW_BITS: u32 = 40;
 
 /// A cell to rank: its value, the two halves of its remainder, its row and its column.
 type Unranked = [f64; 5];
@@ -37,6 +35,8 @@ pub(super) struct Bounded {
     block: Block,
     /// NaN stands where a cell is in `unranked`.
     relation: RelationBuilder,
+    /// The words of each cell, if the choice needs its values.
+    values: Option<RelationBuilder>,
     numbers: RowNumbers,
     rows: u64,
     groups: BoundedKeys,
@@ -46,7 +46,7 @@ pub(super) struct Bounded {
 }
 
 impl Bounded {
-    pub(super) fn new(terms: &RowTerms, memory: u64, disk: &Disk) -> Self {
+    pub(super) fn new(terms: &RowTerms, needs_values: bool, memory: u64, disk: &Disk) -> Self {
         let width = terms.operands.len();
         let has_groups = !terms.diffs.is_empty();
         let quarter = memory / 4;
@@ -56,6 +56,7 @@ impl Bounded {
             has_groups,
             block: Block::new(width),
             relation: RelationBuilder::new(has_groups.into(), width, disk, Some(quarter)),
+            values: needs_values.then(|| RelationBuilder::new(0, 3 * width, disk, Some(0))),
             numbers: RowNumbers::Set(RowSet::default()),
             rows: 0,
             groups: BoundedKeys::new(quarter as usize, disk.dir()),
@@ -75,14 +76,19 @@ impl Bounded {
         self.numbers.append(&self.block.rows);
 
         let points = &mut self.block.points;
+        if let Some(values) = &mut self.values {
+            for row in 0..points.rows() {
+                let cells = (0..points.width).flat_map(|column| words(points.number(row, column)));
+                values.push(&[], &Vec::from_iter(cells))?;
+            }
+        }
         for &(place, remainder) in &points.rare {
             let value = std::mem::replace(&mut points.values[place], f64::NAN);
-            let high = remainder >> LOW_BITS;
-            let low = remainder & ((1 << LOW_BITS) - 1);
+            let [value, high, low] = words(Number { value, remainder });
             let row = self.rows + (place / points.width) as u64;
             let column = place % points.width;
             self.unranked
-                .push(&[value, high as f64, low as f64, row as f64, column as f64])?;
+                .push(&[value, high, low, row as f64, column as f64])?;
             self.needs_ranks[column] = true;
         }
         let mut keys = self.block.keys.iter();
@@ -103,7 +109,7 @@ impl Bounded {
         &self.groups.known
     }
 
-    pub(super) fn finish(self) -> Result<(Relation, RowNumbers)> {
+    pub(super) fn finish(self) -> Result<(Relation, RowNumbers, Option<Values>)> {
         let width = self.needs_ranks.len();
         let mut patches = sort_of::<Patch>(&self.disk, self.quarter);
         let groups = self.groups.finish(&mut |row, code| {
@@ -124,7 +130,12 @@ impl Bounded {
             );
             relation = patched(&relation, patches, into)?;
         }
-        Ok((relation, self.numbers))
+        let values = self.values.map(|values| values.finish(Vec::new()));
+        Ok((
+            relation,
+            self.numbers,
+            values.transpose()?.map(Values::Stored),
+        ))
     }
 }
 

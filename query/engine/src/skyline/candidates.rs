@@ -8,8 +8,9 @@ use super::bounded::Bounded;
 use super::explain;
 use super::held::{Held, on_all_columns};
 use super::terms::{Block, RowTerms};
+use super::values::Values;
 use crate::algorithms::{AUTO, VECTOR};
-use crate::choose::{self, Candidates, Chosen};
+use crate::choose::{self, Candidates, Chosen, Criteria, FindSkyline};
 use crate::picture::{Axis, Picture, PictureBuilder};
 use crate::query::Query;
 use crate::reading::{Keys, MissingValues};
@@ -35,7 +36,7 @@ pub(super) fn begin(run: &mut Run, query: &Query) -> Result<()> {
 /// Whether dominated rows may be dropped while the table is read. A named algorithm and the
 /// planner's estimates are owed all rows.
 pub(crate) fn may_prune(query: &Query) -> bool {
-    query.choice.beyond_skyline().is_none() && query.algorithm.is_none() && !query.explain
+    query.choice.shows_dominated().is_none() && query.algorithm.is_none() && !query.explain
 }
 
 pub(super) fn warn(run: &mut Run, table: &dyn Table, missing: &MissingValues, groups: &Keys) {
@@ -48,6 +49,8 @@ pub(crate) struct RowCandidates {
     /// A value column for each `min` or `max` term, and one key column for all `diff` terms.
     pub points: Relation,
     pub rows: RowNumbers,
+    /// Where `points` may be ranks, and the choice needs more.
+    pub(super) values: Option<Values>,
 }
 
 impl RowCandidates {
@@ -61,15 +64,21 @@ impl RowCandidates {
     ) -> Result<Self> {
         let control = run.engine.control.clone();
         let mut missing = MissingValues::new(query.nulls);
-        let (points, rows) = if let Some(memory) = run.env.memory {
-            let mut bounded = Bounded::new(terms, memory, &run.env.disk);
+        let needs_values = query.choice.needs_values();
+        if let Some(memory) = run.env.memory {
+            let mut bounded = Bounded::new(terms, needs_values, memory, &run.env.disk);
             run.rows_read = terms.reader.scan(table, &control, true, |rows| {
                 bounded.read(terms, &rows, &mut missing)
             })?;
             warn(run, table, &missing, bounded.known_groups());
             // The candidates hold the other three eighths.
             run.env.memory = Some(memory / 8 * 5);
-            bounded.finish()?
+            let (points, rows, values) = bounded.finish()?;
+            Ok(Self {
+                points,
+                rows,
+                values,
+            })
         } else {
             let mut held = Held::new(terms.operands.len());
             run.rows_read = terms.reader.scan(table, &control, true, |rows| {
@@ -81,13 +90,26 @@ impl RowCandidates {
                 }
             })?;
             warn(run, table, &missing, &held.keys);
-            held.finish()
-        };
-        Ok(Self { points, rows })
+            Ok(Self::of(held, query))
+        }
+    }
+
+    pub(super) fn of(held: Held, query: &Query) -> Self {
+        let (points, rows, values) = held.finish(query.choice.needs_values());
+        Self {
+            points,
+            rows,
+            values,
+        }
     }
 
     /// By `run.algorithm`, where the choice needs one.
-    pub(crate) fn choose(&self, run: &mut Run, query: &Query) -> Result<Chosen> {
+    pub(crate) fn choose(
+        &self,
+        run: &mut Run,
+        query: &Query,
+        criteria: &Criteria,
+    ) -> Result<Chosen> {
         let algorithms = run.engine.algorithms.clone();
         let algorithm = algorithms.grouped(&run.algorithm)?;
         let find_skyline = |run: &mut Run, among: &RowSet| {
@@ -97,10 +119,35 @@ impl RowCandidates {
                 &on_all_columns(&self.points),
             )
         };
-        let mut candidates = Candidates::new("row", &self.points);
+        self.choose_with(run, query, criteria, Some(&find_skyline))
+    }
+
+    /// Where they are the skyline already.
+    pub(crate) fn choose_from_skyline(
+        &self,
+        run: &mut Run,
+        query: &Query,
+        criteria: &Criteria,
+    ) -> Result<Chosen> {
+        self.choose_with(run, query, criteria, None)
+    }
+
+    fn choose_with(
+        &self,
+        run: &mut Run,
+        query: &Query,
+        criteria: &Criteria,
+        find_skyline: Option<FindSkyline<'_>>,
+    ) -> Result<Chosen> {
+        let find_values = self
+            .values
+            .as_ref()
+            .map(|values| |rows: &RowSet| values.of(rows));
+        let mut candidates = Candidates::new("row", &self.points, criteria);
+        candidates.find_values = find_values.as_ref().map(|find| find as _);
         candidates.target = self.rows.target(query, run.rows_read)?;
-        candidates.find_skyline = Some(&find_skyline);
-        if query.explain {
+        candidates.find_skyline = find_skyline;
+        if query.explain && find_skyline.is_some() {
             let plan = explain::plan(run, query, &candidates)?;
             run.note(plan);
         }

@@ -5,6 +5,7 @@ use skyproof_table::Result;
 use skyproof_vector::Solver;
 
 use super::terms::{Block, RowTerms};
+use super::values::Values;
 use crate::points::check_rows;
 use crate::reading::{Keys, MissingValues, Rows};
 use crate::row_numbers::RowNumbers;
@@ -98,7 +99,7 @@ impl Held {
     }
 
     /// The points, and their rows in the order of the table.
-    pub(super) fn finish(mut self) -> (Relation, RowNumbers) {
+    pub(super) fn finish(mut self, needs_values: bool) -> (Relation, RowNumbers, Option<Values>) {
         if !self.block.rows.is_rising() {
             let mut placed = Vec::from_iter(self.block.rows.iter().zip(0..));
             placed.sort_unstable();
@@ -106,10 +107,10 @@ impl Held {
             self.block.rows = rows.into_iter().collect();
             self.rearrange(&places);
         }
-        (
-            self.block.points.into_relation(self.groups),
-            self.block.rows,
-        )
+        let Block { points, rows, .. } = self.block;
+        let has_ranks = !points.rare.is_empty();
+        let values = (needs_values && has_ranks).then(|| Values::Held(points.clone()));
+        (points.into_relation(self.groups), rows, values)
     }
 
     /// Keeps the points and groups at these places, in that order.

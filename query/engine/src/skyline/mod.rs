@@ -11,6 +11,7 @@ mod explain;
 mod held;
 mod state;
 mod terms;
+mod values;
 
 use skyproof_core::Grouped;
 use skyproof_table::{Result, Table};
@@ -34,7 +35,7 @@ impl Engine {
             candidates::begin(run, query)?;
             let terms = RowTerms::bind(table, query)?;
             let candidates = RowCandidates::load(run, table, &terms, query, may_prune(query))?;
-            let chosen = candidates.choose(run, query)?;
+            let chosen = candidates.choose(run, query, &terms.criteria)?;
             chosen.into_answer(run, query, |chosen, run| {
                 let mut source = Source::new(candidates.rows.select(&chosen.rows));
                 for (operand, spelling) in terms.operands.iter().zip(terms.spellings(table)?) {
@@ -56,6 +57,7 @@ impl Engine {
     pub fn load_skyline(&self, table: &dyn Table, query: &Query) -> Result<Loaded<Grouped>> {
         self.run(|run| {
             let query = &query.on_columns(table.columns())?;
+            query.check_for_algorithms()?;
             let terms = RowTerms::bind(table, query)?;
             let candidates = RowCandidates::load(run, table, &terms, query, false)?;
             Ok(Loaded {

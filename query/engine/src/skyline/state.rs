@@ -128,15 +128,14 @@ impl Skyline {
             schema,
             held,
             missing,
-            ..
+            terms,
         } = self;
         let table = Batches::new(TABLE_NAME, &schema, [])?;
         run.engine.control.clone().guard(|| {
             candidates::warn(&mut run, &table, &missing, &held.keys);
-            let (points, rows) = held.finish();
-            let candidates = RowCandidates { points, rows };
+            let candidates = RowCandidates::of(held, &query);
             candidates
-                .choose(&mut run, &query)?
+                .choose(&mut run, &query, &terms.criteria)?
                 .into_answer(&mut run, &query, |chosen, _| {
                     let sources = vec![Source::new(candidates.rows.select(&chosen.rows))];
                     Ok(Lines {

@@ -2,6 +2,7 @@
 
 use skyproof_table::{Needs, Result, Table};
 
+use crate::choose::{Criteria, Criterion, Units};
 use crate::points::{Points, Preference};
 use crate::query::{Goal, Query, Term};
 use crate::reading::{KeyList, MissingValues, Operand, Reader, Rows, Slot};
@@ -39,6 +40,7 @@ pub(crate) struct RowTerms {
     pub operands: Vec<Operand>,
     pub preferences: Vec<Preference>,
     pub diffs: Vec<Slot>,
+    pub criteria: Criteria,
 }
 
 impl RowTerms {
@@ -50,6 +52,7 @@ impl RowTerms {
             operands: Vec::new(),
             preferences: Vec::new(),
             diffs: Vec::new(),
+            criteria: Criteria::default(),
         };
         for term in &query.terms {
             match (term.goal, term.column()) {
@@ -71,7 +74,25 @@ impl RowTerms {
                 }
             }
         }
+        if query.choice.needs_values() || query.has_priorities() {
+            terms.criteria = terms.criteria(table, query)?;
+        }
         Ok(terms)
+    }
+
+    fn criteria(&self, table: &dyn Table, query: &Query) -> Result<Criteria> {
+        let mut criteria = Vec::new();
+        for (term, operand) in self.compared.iter().zip(&self.operands) {
+            let kind = operand.kind(|slot| self.reader.kind(table, self.reader.column(slot)))?;
+            let units = match operand {
+                Operand::Column(slot) if term.order.is_none() => {
+                    Units::Column(table, self.reader.column(*slot))
+                }
+                _ => Units::None,
+            };
+            criteria.push(Criterion::of(term, kind, units));
+        }
+        Criteria::bind(&query.choice, &criteria)
     }
 
     pub(crate) fn spellings(&self, table: &dyn Table) -> Result<Vec<Spelling>> {

@@ -5,13 +5,14 @@ use proptest::sample::select;
 use skyproof_core::Aggregation::{Avg, Count, Min as Least};
 use skyproof_core::Direction::{Max, Min};
 use skyproof_core::expr::Expr;
+use skyproof_engine::Function::Running;
 use skyproof_engine::Goal::{Best, Diff};
 use skyproof_engine::{Engine, Query, parse_columns, parse_terms};
 
 use crate::{assert_error, config, is_message, strung, table};
 
 const QUERY_PIECES: &str = "x y \"x\" \" ' 'a' _ _ _ , ( ( ) ) + - * / ^ = < >= != 1 .5 1e 1e999 min max diff as sum count abs \
-                            least order and or not in is null between l. é \\ '2024-03-05'";
+                            least order then median and or not in is null between l. é \\ '2024-03-05'";
 
 #[test]
 fn terms_have_a_name_an_expression_and_a_goal() {
@@ -30,8 +31,10 @@ fn terms_have_a_name_an_expression_and_a_goal() {
     assert_eq!(terms.len(), expected.len());
     for (term, (name, aggregation, expr, goal)) in terms.into_iter().zip(expected) {
         assert_eq!(term.name, name);
-        assert_eq!(term.aggregation, aggregation);
-        assert_eq!(term.expr, Expr::parse(expr).unwrap());
+        let call = term.call();
+        assert_eq!(call.map(|call| call.function), aggregation.map(Running));
+        let argument = call.map_or(&term.expr, |call| &call.argument);
+        assert_eq!(*argument, Expr::parse(expr).unwrap());
         assert_eq!(term.goal, goal);
     }
     assert_eq!(
@@ -54,6 +57,10 @@ fn mistakes_are_named() {
         ("a min b max", "expected a comma at `b max`"),
         ("sum(a max", "expected `)` at `max`"),
         ("sum(*) max", "expected a name"),
+        ("a min then", "a term after `then`"),
+        ("a min then b diff", "between terms with `min` or `max`"),
+        ("sum(max(a)) min", "`sql`"),
+        ("sum(a) min having count(*) > 1", "`sql`"),
         ("a as 1.5 min", "expected a name"),
         ("a order(S, M) max", "as in `size max order(S, M, L)`"),
         ("a max order S", "expected `(`"),
