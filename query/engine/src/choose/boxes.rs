@@ -102,11 +102,14 @@ impl SquaredDistance {
     };
 
     fn add(&mut self, offset: Value) {
-        let exact = || match offset {
-            Value::Decimal(offset) => self.exact?.plus(offset.squared()?),
+        let square = match offset {
+            Value::Decimal(offset) => offset.squared(),
             _ => None,
         };
-        self.exact = exact();
+        self.exact = self
+            .exact
+            .zip(square)
+            .and_then(|(sum, square)| sum.plus(square));
         self.rounded += offset.float() * offset.float();
     }
 

@@ -118,7 +118,7 @@ fn by_criteria(
     let points = Relation::new(plain.cardinalities().into(), groups.into(), terms, values);
 
     let on_all_columns = GroupedQuery::new(0..points.key_columns(), 0..terms);
-    let find_skyline = |run: &mut Run, among: &RowSet| {
+    let find_skyline = |run: &mut Run, among: &RowSet| -> Result<RowSet> {
         let winners = run.winners(&Vector, &among.part_of(&points), &on_all_columns)?;
         Ok(among.select(&winners))
     };

@@ -1,6 +1,7 @@
 //! The engine as a library: on Arrow batches, on files, in pieces and under a caller's control.
 
 mod arrow;
+mod choosing;
 mod control;
 mod cube;
 mod groups;
