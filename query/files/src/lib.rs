@@ -5,10 +5,13 @@
 //! engine. [`Answer::write`] fetches the answer's rows from it, and writes them in a [`Format`].
 #![doc(hidden)]
 
+mod columnar;
 mod delimited;
 mod destination;
 mod file;
+mod form;
 mod formulas;
+mod json;
 mod labels;
 mod options;
 mod output;
@@ -24,7 +27,7 @@ pub use file::File;
 pub use options::{ReadOption, ReadOptions};
 pub use output::{Answer, Format, Rows, check_ending};
 
-use delimited::Delimited;
+use form::of_source;
 use source::Source;
 
 /// Reads the header. `-` is standard input.
@@ -44,15 +47,4 @@ pub fn from_reader(
         options,
         resources,
     )
-}
-
-fn of_source(
-    source: Source,
-    options: &ReadOptions,
-    resources: &Resources,
-) -> Result<Box<dyn File>> {
-    Ok(Box::new(match source {
-        Source::Text(text) => Delimited::of_text(text, options, resources)?,
-        Source::Sheet(text, notes) => Delimited::of_sheet(text, &notes, options, resources)?,
-    }))
 }

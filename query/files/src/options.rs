@@ -2,7 +2,7 @@
 
 use encoding_rs::Encoding;
 use skyproof_table::value::{Amount, DateOrder, Mark, Unit, Value, zone_offset};
-use skyproof_table::{Error, Number, Result};
+use skyproof_table::{Error, Mixing, Number, Result};
 
 /// How to read a table. What is not set is taken from the file, or refused if the file leaves it
 /// open.
@@ -198,6 +198,13 @@ impl ReadOptions {
                 Err(Error::query("the last line is above the first"))
             }
             _ => Ok(()),
+        }
+    }
+
+    pub(crate) fn mixing(&self) -> Mixing {
+        Mixing {
+            units: self.mixed_units,
+            zones: self.utc_offset.is_some(),
         }
     }
 

@@ -1,7 +1,7 @@
 //! A table of Arrow batches in memory.
 
 use arrow_array::RecordBatch;
-use arrow_schema::{DataType, Schema};
+use arrow_schema::Schema;
 
 use crate::builder::batch_of;
 use crate::column::Column;
@@ -94,15 +94,10 @@ fn names(schema: &Schema) -> Vec<String> {
 }
 
 fn kinds(schema: &Schema) -> Vec<Option<Kind>> {
-    let kind = |data_type: &DataType| match data_type {
-        DataType::Date32 | DataType::Date64 | DataType::Timestamp(..) => Some(Kind::Date),
-        DataType::Time32(_) | DataType::Time64(_) | DataType::Duration(_) => Some(Kind::Time),
-        _ => data_type.is_numeric().then_some(Kind::Number),
-    };
     schema
         .fields()
         .iter()
-        .map(|field| kind(field.data_type()))
+        .map(|field| Kind::of_type(field.data_type()))
         .collect()
 }
 

@@ -42,6 +42,16 @@ impl ColumnBuilder {
         }
     }
 
+    /// With cells of one kind, of which NaN is missing. It `needs` no text.
+    pub(crate) fn of_values(needs: Needs, values: Vec<f64>, kind: Kind) -> Self {
+        let kind_of = |value: &f64| if value.is_nan() { Kind::Missing } else { kind } as u8;
+        Self {
+            kinds: values.iter().map(kind_of).collect(),
+            values,
+            ..Self::new(needs, 0)
+        }
+    }
+
     #[inline(always)]
     pub fn needs(&self) -> Needs {
         self.needs
@@ -76,6 +86,19 @@ impl ColumnBuilder {
     #[inline]
     pub fn push_kind(&mut self, kind: Kind) {
         self.kinds.push(kind as u8);
+    }
+
+    /// Pushes each of the parts that are needed.
+    pub fn push_missing(&mut self) {
+        if self.needs.values {
+            self.push_value(f64::NAN);
+        }
+        if self.needs.text {
+            self.push_text(b"", true);
+        }
+        if self.needs.kinds {
+            self.push_kind(Kind::Missing);
+        }
     }
 
     pub fn finish(mut self) -> Result<ArrayRef> {

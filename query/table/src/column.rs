@@ -6,6 +6,7 @@ use arrow_array::{Array, StringArray, StructArray};
 use arrow_buffer::{BooleanBuffer, ScalarBuffer};
 use arrow_schema::DataType;
 
+use crate::builder::ColumnBuilder;
 use crate::error::Result;
 use crate::parts::{self, Needs};
 use crate::typed;
@@ -25,7 +26,7 @@ pub struct Column {
 
 impl Column {
     /// `array` is of any of Arrow's types for numbers, dates, times, flags and text, or comes from
-    /// a [`ColumnBuilder`](crate::ColumnBuilder), whose parts it then has.
+    /// a [`ColumnBuilder`], whose parts it then has.
     pub fn read(array: &dyn Array, needs: Needs) -> Result<Self> {
         Ok(match array.data_type() {
             DataType::Float64 if needs == Needs::VALUES && array.null_count() == 0 => Self {
@@ -71,6 +72,21 @@ impl Column {
             text: self.text,
             kinds: self.kinds,
             ..other
+        }
+    }
+
+    /// Appends the parts of a cell that `builder` needs.
+    #[inline]
+    pub fn copy(&self, row: usize, builder: &mut ColumnBuilder) {
+        let needs = builder.needs();
+        if needs.values {
+            builder.push_number(self.number(row));
+        }
+        if needs.text {
+            builder.push_text(self.spelling(row).as_bytes(), self.text(row).is_none());
+        }
+        if needs.kinds {
+            builder.push_kind(self.kind(row));
         }
     }
 

@@ -21,6 +21,8 @@ pub(super) struct Contents {
     pub conventions: Vec<Convention>,
     pub common_mark: OnceLock<Option<Mark>>,
     pub totals: Totals,
+    /// What stands before the number of a cell's line in a message.
+    pub counts: &'static str,
     screen: Screen,
     warnings: Mutex<Vec<Words>>,
 }
@@ -34,6 +36,7 @@ impl Contents {
             .collect();
         Self {
             totals: Totals::default(),
+            counts: "on line",
             screen: Screen::new(&layout),
             text,
             layout,

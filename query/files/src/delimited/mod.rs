@@ -25,6 +25,7 @@ mod sample;
 mod screen;
 mod separator;
 mod signs;
+mod spelled;
 mod sums;
 mod survey;
 mod totals;
@@ -38,6 +39,8 @@ use skyproof_table::{
     Visit, Wanted, Words, find_name,
 };
 
+pub(crate) use spelled::Spelled;
+
 use crate::file::File;
 use crate::options::ReadOptions;
 use crate::source::{SheetNotes, Text};
@@ -47,7 +50,6 @@ use layout::Layout;
 use lines::Style;
 use records::{Record, Syntax};
 use row_index::{RowIndex, STRIDE};
-use sample::Pairs;
 use survey::Survey;
 
 pub(crate) struct Delimited {
@@ -202,23 +204,11 @@ impl Table for Delimited {
     }
 
     fn notation(&self, column: usize) -> Result<Notation> {
-        let survey = self.survey(column);
-        let first = survey.first(|value| Notation::of(&value))?;
-        let mut notation = first.map(|first| first.value).unwrap_or_default();
-        notation.scale = survey.scale_for_literal()?;
-        notation.has_minutes = survey.sample().pairs() == Pairs::Minutes;
-        if self.contents.options.mixed_units {
-            notation.currency = None;
-        }
-        Ok(notation)
+        self.survey(column).notation()
     }
 
     fn mixing(&self) -> Mixing {
-        let options = &self.contents.options;
-        Mixing {
-            units: options.mixed_units,
-            zones: options.utc_offset.is_some(),
-        }
+        self.contents.options.mixing()
     }
 
     fn literal(&self, text: &str, beside: Option<usize>) -> Result<Option<(Number, Kind)>> {

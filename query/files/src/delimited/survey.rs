@@ -1,13 +1,13 @@
 //! Scans of a column that answer the questions of [`super::conventions`].
 
 use skyproof_table::value::{Amount, Scale, Unit, Units, Value, is_dash, narrowed, trimmed};
-use skyproof_table::{Kind, Quantity, Result, Words, shown, words};
+use skyproof_table::{Kind, Notation, Quantity, Result, Words, shown, words};
 
 use super::contents::Contents;
 use super::conventions::{Convention, Finding, Findings, ask, finding};
 use super::layout::HEAD_BYTES;
 use super::records::Record;
-use super::sample::Sample;
+use super::sample::{Pairs, Sample};
 use crate::source::Position;
 
 /// The text that counts as a table's first rows.
@@ -143,6 +143,17 @@ impl<'a> Survey<'a> {
         Ok(quantity)
     }
 
+    pub(super) fn notation(self) -> Result<Notation> {
+        let first = self.first(|value| Notation::of(&value))?;
+        let mut notation = first.map(|first| first.value).unwrap_or_default();
+        notation.scale = self.scale_for_literal()?;
+        notation.has_minutes = self.sample().pairs() == Pairs::Minutes;
+        if self.contents.options.mixed_units {
+            notation.currency = None;
+        }
+        Ok(notation)
+    }
+
     /// What its numbers count, if its units convert.
     pub(super) fn scale(self) -> Result<Option<&'a Scale>> {
         Ok(self.units()?.and_then(|found| found.value.as_ref()))
@@ -230,6 +241,7 @@ impl<'a> Survey<'a> {
 
     fn ground(self, record: &Record<'_>) -> String {
         let line = record.line_of(self.column, self.contents.layout.syntax);
-        format!("`{}` on line {line}", shown(record.cell(self.column)))
+        let cell = shown(record.cell(self.column));
+        format!("`{cell}` {} {line}", self.contents.counts)
     }
 }

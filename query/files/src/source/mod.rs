@@ -1,4 +1,4 @@
-//! From a path to text in UTF-8: the place for containers and encodings.
+//! From a path to a form of file and its bytes: the place for containers and encodings.
 
 mod gzip;
 mod text;
@@ -14,12 +14,12 @@ use encoding_rs::{Encoding, UTF_8};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use skyproof_table::{Error, Place, Resources, Result, setting, words};
 
-pub(crate) use text::{Position, Text};
+pub(crate) use text::{Position, Text, unreadable};
 pub(crate) use workbook::{HiddenRows, SheetNotes, UNCOMPUTED, compute_formulas};
 
 use crate::options::ReadOptions;
 use gzip::{Counted, Gunzip};
-use text::{Bytes, unreadable};
+use text::Bytes;
 
 /// Enough to tell a file's form.
 const START_BYTES: u64 = 64;
@@ -28,15 +28,23 @@ const GZIP: &[u8] = b"\x1f\x8b";
 /// not hang the reader.
 const MOST_GZIP_LAYERS: usize = 3;
 const WORKBOOKS: [&[u8]; 2] = [b"PK\x03\x04", b"\xd0\xcf\x11\xe0"];
+const PARQUET: &[u8] = b"PAR1";
+pub(crate) const ARROW_FILE: &[u8] = b"ARROW1";
+const ARROW_STREAM: &[u8] = b"\xff\xff\xff\xff";
+/// Enough to get past the blanks before JSON's first key.
+const JSON_START_BYTES: usize = 4 << 10;
 
 /// How files that are not read start, and what they are.
-const OTHER_FORMS: [(&[u8], &str); 8] = [
+const OTHER_FORMS: [(&[u8], &str); 11] = [
     (b"\xff\xfe\0\0", "UTF-32 text"),
     (b"\0\0\xfe\xff", "UTF-32 text"),
     (b"\x28\xb5\x2f\xfd", "compressed with zstd"),
     (b"\xfd7zXZ", "compressed with xz"),
     (b"BZh91AY", "compressed with bzip2"),
-    (b"PAR1\x15", "a Parquet file"),
+    (b"PARE\x15", "an encrypted Parquet file"),
+    (b"FEA1\0", "in version 1 of Feather"),
+    (b"Obj\x01", "an Avro file"),
+    (b"SQLite format 3\0", "an SQLite database"),
     (b"%PDF-", "a PDF document"),
     (GZIP, "compressed too many times"),
 ];
@@ -46,6 +54,9 @@ pub(crate) enum Source {
     Text(Text),
     /// A workbook's sheet, written as CSV with a record for each of its rows.
     Sheet(Text, SheetNotes),
+    Json(Text),
+    Parquet(Text),
+    Arrow(Text),
 }
 
 impl Source {
@@ -100,6 +111,12 @@ impl Source {
                 notes,
             ));
         }
+        if let Some(form) = binary_form(&start) {
+            return Ok(form(match file {
+                Some(file) => Text::in_file(name, file, 0),
+                None => Text::streamed(name, Box::new(Cursor::new(start).chain(bytes)), resources),
+            }));
+        }
         if let Some((_, form)) = OTHER_FORMS
             .iter()
             .find(|(magic, _)| start.starts_with(magic))
@@ -119,7 +136,7 @@ impl Source {
             return Err(Error::data(format!("{name} is not text in UTF-8")).with_remedy(remedy));
         }
         let bytes = Cursor::new(start.split_off(mark_bytes)).chain(bytes);
-        Ok(Self::Text(match file {
+        let text = match file {
             _ if encoding != UTF_8 => {
                 let decoded = DecodeReaderBytesBuilder::new()
                     .encoding(Some(encoding))
@@ -128,8 +145,38 @@ impl Source {
             }
             Some(file) => Text::in_file(name, file, mark_bytes as u64),
             None => Text::streamed(name, Box::new(bytes), resources),
-        }))
+        };
+        Ok(match is_json(&text)? {
+            true => Self::Json(text),
+            false => Self::Text(text),
+        })
     }
+}
+
+fn binary_form(start: &[u8]) -> Option<fn(Text) -> Source> {
+    // A header may start with the same letters, but holds no such bytes.
+    let is_binary = start.iter().any(|&byte| byte < b'\t' || byte == 0x15);
+    if is_binary && start.starts_with(PARQUET) {
+        Some(Source::Parquet)
+    } else if is_binary && (start.starts_with(ARROW_FILE) || start.starts_with(ARROW_STREAM)) {
+        Some(Source::Arrow)
+    } else {
+        None
+    }
+}
+
+/// A header may start with a bracket too, as in `[kg]` or `{id}`.
+fn is_json(text: &Text) -> Result<bool> {
+    let mut start = [0; JSON_START_BYTES];
+    let read = text.read_at(0, &mut start)?;
+    let mut signs = start[..read].iter().filter(|it| !it.is_ascii_whitespace());
+    Ok(matches!(
+        [signs.next(), signs.next(), signs.next()],
+        [Some(b'{'), Some(b'"'), _]
+            | [Some(b'{'), Some(b'}'), None | Some(b'{')]
+            | [Some(b'['), Some(b'{'), Some(b'"' | b'}')]
+            | [Some(b'['), Some(b']'), None]
+    ))
 }
 
 /// Appends the rest of a workbook. `packed` counts the bytes of the gzip around it, if any.

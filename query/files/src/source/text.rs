@@ -61,8 +61,9 @@ fn version_of(file: &File) -> Option<(u64, SystemTime)> {
         .ok()
 }
 
-pub(super) fn unreadable(name: &str, error: io::Error) -> Error {
-    Error::data(format!("cannot read {name}: {error}"))
+pub(crate) fn unreadable(name: &str, error: io::Error) -> Error {
+    let of_system = |error| Error::data(format!("cannot read {name}: {error}"));
+    error.downcast().unwrap_or_else(of_system)
 }
 
 impl Text {
@@ -77,7 +78,7 @@ impl Text {
         )
     }
 
-    pub(super) fn streamed(name: &str, bytes: Bytes, resources: &Resources) -> Self {
+    pub(crate) fn streamed(name: &str, bytes: Bytes, resources: &Resources) -> Self {
         let room = resources
             .memory
             .map_or(HELD_BYTES, |bytes| HELD_BYTES.min(bytes as usize / 32));
@@ -137,6 +138,25 @@ impl Text {
         } else {
             None
         }
+    }
+
+    /// Its length, for which a stream is read to its end and kept.
+    pub(crate) fn length(&self) -> Result<u64> {
+        let Some(mut stream) = self.stream() else {
+            return Ok(self.bytes().unwrap_or(0));
+        };
+        stream.read_at(&self.name, u64::MAX, &mut [])?;
+        Ok(stream.forgotten + stream.pulled.bytes())
+    }
+
+    /// So many bytes, if it has them. A length that a damaged file claims takes no memory.
+    pub(crate) fn exactly(&self, offset: u64, length: u64) -> Result<Option<Vec<u8>>> {
+        if offset.saturating_add(length) > self.length()? {
+            return Ok(None);
+        }
+        let mut bytes = vec![0; length as usize];
+        let is_whole = self.read_at(offset, &mut bytes)? == bytes.len();
+        Ok(is_whole.then_some(bytes))
     }
 
     pub(crate) fn check_unchanged(&self) -> Result<()> {
