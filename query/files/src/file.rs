@@ -18,4 +18,12 @@ pub trait File: Table + Send {
 
     /// The same of some rows.
     fn typed_rows(&self, rows: &[u64]) -> Result<Vec<Vec<u8>>>;
+
+    /// The same one after another, which a file may do without a copy of each.
+    fn visit_typed_rows(&self, rows: &[u64], visit: &mut dyn FnMut(&[u8])) -> Result<()> {
+        for row in self.typed_rows(rows)? {
+            visit(&row);
+        }
+        Ok(())
+    }
 }

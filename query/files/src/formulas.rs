@@ -1,7 +1,8 @@
 //! The apostrophe that keeps a spreadsheet from running a cell of text as a formula. The writer
 //! puts it on and the reader takes it off, by one rule.
 
-use skyproof_table::value::Value;
+use memchr::{memchr, memchr3};
+use skyproof_table::value::{Value, decimal};
 
 /// Apostrophes in front do not count, so that text which starts with one comes back the same.
 fn needs_guard(cell: &[u8]) -> bool {
@@ -10,6 +11,7 @@ fn needs_guard(cell: &[u8]) -> bool {
     // A dash, or a few, is a usual word for no value.
     matches!(text, [b'=' | b'+' | b'-' | b'@', ..])
         && !text.iter().all(|byte| b"+-".contains(byte))
+        && decimal(text, b'.').is_none()
         && matches!(Value::among_values(text), Value::Text)
 }
 
@@ -22,9 +24,14 @@ pub(crate) fn unguarded(cell: &[u8]) -> &[u8] {
     }
 }
 
-/// `row` is valid CSV with commas.
-pub(crate) fn guard_row(row: &[u8]) -> Vec<u8> {
-    rewrite(row, |cell, out| {
+/// A quick look at a whole row.
+pub(crate) fn may_need_guard(row: &[u8]) -> bool {
+    memchr(b'-', row).is_some() || memchr3(b'=', b'+', b'@', row).is_some()
+}
+
+/// Appends `row`, which is valid CSV with commas.
+pub(crate) fn guard_row(row: &[u8], out: &mut Vec<u8>) {
+    rewrite(row, out, |cell, out| {
         if needs_guard(cell) {
             out.push(b'\'');
         }
@@ -37,29 +44,29 @@ pub(crate) fn unguard_row(row: Vec<u8>) -> Vec<u8> {
     if !row.contains(&b'\'') {
         return row;
     }
-    rewrite(&row, |cell, out| {
+    let mut unguarded = Vec::with_capacity(row.len());
+    rewrite(&row, &mut unguarded, |cell, out| {
         out.extend_from_slice(match cell {
             [b'\'', rest @ ..] if needs_guard(rest) => rest,
             _ => cell,
         });
-    })
+    });
+    unguarded
 }
 
 /// `write` gets each cell without the quotes around it, which stay as they are.
-fn rewrite(row: &[u8], write: impl Fn(&[u8], &mut Vec<u8>)) -> Vec<u8> {
-    let mut out = Vec::with_capacity(row.len() + 1);
+fn rewrite(row: &[u8], out: &mut Vec<u8>, write: impl Fn(&[u8], &mut Vec<u8>)) {
     for cell in typed_cells(row) {
         if let [b'"', inner @ .., b'"'] = cell {
             out.push(b'"');
-            write(inner, &mut out);
+            write(inner, out);
             out.push(b'"');
         } else {
-            write(cell, &mut out);
+            write(cell, out);
         }
         out.push(b',');
     }
     out.pop();
-    out
 }
 
 /// The cells of a row of valid CSV with commas, each with its quotes.

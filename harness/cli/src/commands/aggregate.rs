@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use skyproof_engine::{Error, Query, Result, Why, is_index};
 use skyproof_runner::Registry;
 
-use crate::queries::{AnswerFlags, ReadFlags, run_engine};
+use crate::queries::{AnswerFlags, ReadFlags, expected_header, run_engine};
 
 /// Print the groups of a table whose aggregates no other group beats
 ///
@@ -66,7 +66,8 @@ pub(crate) fn run(args: Args, registry: &Registry) -> Result<()> {
                 file.name()
             )));
         }
+        delivery.named_columns(&expected_header(&query, &[("", &query.by)]))?;
         engine.aggregate(&*file, &query)
     })?;
-    delivery.deliver(answer, &[])
+    delivery.deliver(answer, &query, &[])
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use skyproof_engine::{Engine, Error, Result, Why};
 use skyproof_runner::{Registry, usable_memory};
 
-use crate::queries::{AnswerFlags, OfFlag, ReadFlags, run_engine};
+use crate::queries::{AnswerFlags, OfFlag, ReadFlags, expected_header, run_engine};
 
 /// Join two tables, and print the pairs that no other pair beats
 ///
@@ -57,10 +57,12 @@ pub(crate) fn run(args: Args, registry: &Registry) -> Result<()> {
     let (answer, files) = run_engine(engine, |engine| {
         let left = skyproof_files::open(&args.left, &options[0], engine.resources())?;
         let right = skyproof_files::open(&args.right, &options[1], engine.resources())?;
+        let tables = [("l.", left.columns()), ("r.", right.columns())];
+        delivery.named_columns(&expected_header(&query, &tables))?;
         let answer = within_the_machine(engine.clone()).join(&*left, &*right, &query)?;
         Ok((answer, [left, right]))
     })?;
-    delivery.deliver(answer, &files)
+    delivery.deliver(answer, &query, &files)
 }
 
 /// So that the optimizer passes over a plan that cannot fit, and JF-SL declines before the kernel

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use skyproof_engine::{Error, Query, Result, Table, Why};
 use skyproof_runner::Registry;
 
-use crate::queries::{AnswerFlags, ReadFlags, run_engine};
+use crate::queries::{AnswerFlags, ReadFlags, expected_header, run_engine};
 
 /// Print the rows of a table that are most like given values
 ///
@@ -49,6 +49,7 @@ pub(crate) fn run(args: Args, registry: &Registry) -> Result<()> {
     let (answer, file) = run_engine(engine, |engine| {
         let open = |path, options| skyproof_files::open(path, options, engine.resources());
         let file = open(&args.file, &options[0])?;
+        delivery.named_columns(&expected_header(&query, &[("", file.columns())]))?;
         let distances = args
             .distances
             .as_deref()
@@ -57,5 +58,5 @@ pub(crate) fn run(args: Args, registry: &Registry) -> Result<()> {
         let distances = distances.as_deref().map(|file| file as &dyn Table);
         Ok((engine.similar(&*file, distances, &query)?, file))
     })?;
-    delivery.deliver(answer, &[file])
+    delivery.deliver(answer, &query, &[file])
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use skyproof_engine::{Result, Why};
 use skyproof_runner::Registry;
 
-use crate::queries::{AnswerFlags, MemoryFlags, OfFlag, ReadFlags, run_engine};
+use crate::queries::{AnswerFlags, MemoryFlags, OfFlag, ReadFlags, expected_header, run_engine};
 
 /// Print the rows of a table that no other row beats
 ///
@@ -37,10 +37,15 @@ pub(crate) fn run(args: Args, registry: &Registry) -> Result<()> {
     let mut query = args.flags.complete(args.of.query()?, Why::parse_row)?;
     query.explain = args.explain;
     let options = args.reading.options(query.names())?;
-    let (engine, delivery) = args.flags.prepare(registry, &[&args.file])?;
-    let (answer, file) = run_engine(args.memory.apply(engine)?, |engine| {
+    let (engine, mut delivery) = args.flags.prepare(registry, &[&args.file])?;
+    let engine = args.memory.apply(engine)?;
+    delivery.resources = engine.resources().clone();
+    let (answer, terms, file) = run_engine(engine, |engine| {
         let file = skyproof_files::open(&args.file, &options, engine.resources())?;
-        Ok((engine.skyline(&*file, &query)?, file))
+        let named = delivery.named_columns(&expected_header(&query, &[("", file.columns())]))?;
+        let answer = engine.skyline(&*file, &query)?;
+        let terms = engine.term_columns(&*file, &query, &answer, &named)?;
+        Ok((answer, terms, file))
     })?;
-    delivery.deliver(answer, &[file])
+    delivery.with_extra(terms).deliver(answer, &query, &[file])
 }

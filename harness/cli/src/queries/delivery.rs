@@ -1,15 +1,21 @@
 //! Where an answer goes: its lines, its plot and its stats.
 
 use std::fs;
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::os::fd::AsFd;
+use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
 
 use clap::builder::PossibleValuesParser;
 use skyproof_core::{Params, Value};
-use skyproof_engine::{Answer, Result, Stats};
-use skyproof_files::{File, Format, Rows, check_ending, check_outputs, write_file};
+use skyproof_engine::arrow_array::ArrayRef;
+use skyproof_engine::{Answer, Query, Result, Stats};
+use skyproof_files::{
+    File, Format, Header, Rows, Selection, check_ending, check_outputs, write_file,
+};
+use skyproof_table::Resources;
 
+use super::columns::orders;
 use super::plot::{Plot, PlotFlags};
 use crate::output;
 
@@ -17,6 +23,22 @@ use crate::output;
 pub(super) struct DeliveryFlags {
     #[command(flatten)]
     plot: PlotFlags,
+    /// Print only these columns, in this order, with commas between them
+    #[arg(
+        long,
+        value_name = "COLUMNS",
+        allow_hyphen_values = true,
+        help_heading = "Answer"
+    )]
+    columns: Option<String>,
+    /// Sort the lines by these columns, as in "city, price desc" [default: the input's order]
+    #[arg(
+        long,
+        value_name = "COLUMNS",
+        allow_hyphen_values = true,
+        help_heading = "Answer"
+    )]
+    sort: Option<String>,
     /// [default: csv, or what the ending of --output asks for]
     #[arg(long, value_parser = PossibleValuesParser::new(Format::names()), help_heading = "Answer")]
     format: Option<String>,
@@ -30,6 +52,9 @@ pub(super) struct DeliveryFlags {
 
 pub(crate) struct Delivery<'a> {
     format: Format,
+    selection: Selection,
+    /// What writing the lines may use.
+    pub resources: Resources,
     /// `None` is standard output.
     output: Option<&'a Path>,
     plot: Option<Plot<'a>>,
@@ -53,6 +78,9 @@ impl DeliveryFlags {
         if !self.verbatim && is_file(output) {
             format = format.guarding_formulas();
         }
+        if is_terminal(output) {
+            format.check_for_terminal()?;
+        }
         check_outputs(
             &[
                 ("stats", stats),
@@ -66,6 +94,8 @@ impl DeliveryFlags {
         }
         Ok(Delivery {
             format,
+            selection: Selection::parse(self.columns.as_deref(), self.sort.as_deref())?,
+            resources: Resources::default(),
             output,
             plot,
             stats,
@@ -74,8 +104,26 @@ impl DeliveryFlags {
 }
 
 impl Delivery<'_> {
+    /// Those of the `header` that are printed by name or sorted by. A wrong name is an error.
+    pub(crate) fn named_columns(&self, header: &Header) -> Result<Vec<String>> {
+        let places = self.selection.find(header)?.into_iter();
+        Ok(places.map(|at| header.names()[at].clone()).collect())
+    }
+
+    /// With columns beyond the answer's own, which are printed only by name.
+    pub(crate) fn with_extra(mut self, columns: Vec<(String, ArrayRef)>) -> Self {
+        self.selection.extra = columns;
+        self
+    }
+
     /// `files` are those whose rows the answer shows.
-    pub(crate) fn deliver(&self, mut answer: Answer, files: &[Box<dyn File>]) -> Result<()> {
+    pub(crate) fn deliver(
+        mut self,
+        mut answer: Answer,
+        query: &Query,
+        files: &[Box<dyn File>],
+    ) -> Result<()> {
+        self.selection.orders = orders(query);
         if let Some(path) = self.stats {
             write_stats(path, answer.stats())?;
         }
@@ -96,7 +144,9 @@ impl Delivery<'_> {
             files: rows.collect(),
             computed: answer.computed(),
         };
-        let write = |out: &mut dyn Write| lines.write(self.format, out);
+        let write = |out: &mut dyn Write| {
+            lines.write_selection(&self.selection, &self.resources, self.format, out)
+        };
         match self.output {
             Some(path) => write_file(path, write),
             // Reading the rows again can fail too.
@@ -107,6 +157,19 @@ impl Delivery<'_> {
             }),
         }
     }
+}
+
+fn is_terminal(output: Option<&Path>) -> bool {
+    let Some(path) = output else {
+        return io::stdout().is_terminal();
+    };
+    // Opening a pipe would wait for its reader.
+    let is_device = fs::metadata(path).is_ok_and(|found| found.file_type().is_char_device());
+    is_device
+        && fs::File::options()
+            .append(true)
+            .open(path)
+            .is_ok_and(|it| it.is_terminal())
 }
 
 /// Whether the answer ends in a file, rather than in a pipe or on a terminal.

@@ -176,6 +176,10 @@ pub(crate) struct NoAnswerFlags {
     format: Option<String>,
     #[arg(long, hide = true)]
     output: Option<String>,
+    #[arg(long, hide = true)]
+    columns: Option<String>,
+    #[arg(long, hide = true)]
+    sort: Option<String>,
 }
 
 impl NoAnswerFlags {
@@ -192,6 +196,8 @@ impl NoAnswerFlags {
             ("plot", self.plot.is_some()),
             ("format", self.format.is_some()),
             ("output", self.output.is_some()),
+            ("columns", self.columns.is_some()),
+            ("sort", self.sort.is_some()),
             ("distinct", self.distinct),
         ];
         let Some((flag, _)) = flags.into_iter().find(|&(_, is_given)| is_given) else {

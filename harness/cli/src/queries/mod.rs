@@ -5,6 +5,7 @@
 //! `reading` has the flags for files. `delivery` writes the answer, `plot` its picture, and
 //! `terminal` all else.
 
+mod columns;
 mod delivery;
 mod flags;
 mod plot;
@@ -12,6 +13,7 @@ mod reading;
 mod running;
 mod terminal;
 
+pub(crate) use columns::{choice_columns, expected_header, is_bare_column};
 pub(crate) use delivery::write_stats;
 pub(crate) use flags::{AnswerFlags, NoAnswerFlags, OfFlag, WhereFlag};
 pub(crate) use reading::ReadFlags;

@@ -12,7 +12,7 @@ use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 
 use crate::skyproof;
-use crate::support::Sandbox;
+use crate::support::{Ended, Sandbox};
 
 /// A new pseudo-terminal: its screen, and the end that a program writes to.
 #[allow(unsafe_code)]
@@ -126,4 +126,18 @@ fn an_interrupt_while_the_answer_is_written_leaves_no_file() {
         std::thread::yield_now();
     }
     assert_interrupt_leaves_nothing(child, &sandbox);
+}
+
+#[test]
+fn a_binary_format_is_not_written_to_a_terminal() {
+    let sandbox = skyproof();
+    sandbox.write("t.csv", "x\n1\n");
+    for format in ["parquet", "xlsx"] {
+        for output in ["-", "/dev/stdout"] {
+            let [_screen, terminal] = open();
+            let mut command = sandbox.command(["skyline", "t.csv", "--of", "x min"]);
+            command.args(["--format", format, "-o", output]);
+            Ended::of(command.stdout(terminal), 2).says("is not written to a terminal");
+        }
+    }
 }

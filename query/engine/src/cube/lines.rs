@@ -2,10 +2,10 @@
 
 use arrow_array::ArrayRef;
 use skyproof_escube::Cube;
-use skyproof_table::{ColumnBuilder, Kind, Needs, Number, Result};
+use skyproof_table::{ColumnBuilder, Kind, Needs, Number, Result, Wanted};
 
 use super::stored_table::StoredTable;
-use crate::answer::Source;
+use crate::answer::{Answer, Source};
 use crate::choose::Lines;
 use crate::query::{Goal, Query};
 use crate::reading::{Cells, Operand, Reader, Row, Slot};
@@ -29,7 +29,7 @@ pub(super) fn lines(run: &Run, cube: &Cube, query: &Query, rows: RowNumbers) -> 
     let columns = query.terms.iter().map(|term| match term.goal {
         Goal::Diff => diffs
             .next()
-            .map(|slot| TermColumn::Typed(slot, ColumnBuilder::new(Needs::TEXT, 0))),
+            .map(|slot| TermColumn::Typed(slot, Kind::Text, ColumnBuilder::new(Needs::TEXT, 0))),
         Goal::Best(_) => compared
             .next()
             .map(|(operand, spelling)| TermColumn::new(operand, spelling, &mut reader)),
@@ -56,9 +56,27 @@ pub(super) fn lines(run: &Run, cube: &Cube, query: &Query, rows: RowNumbers) -> 
     })
 }
 
+/// The cells of the answer's rows in the `picked` columns, each under its name.
+pub(super) fn stored_columns(
+    run: &Run,
+    cube: &Cube,
+    answer: &Answer,
+    picked: Vec<(String, usize)>,
+) -> Result<Vec<(String, ArrayRef)>> {
+    if picked.is_empty() {
+        return Ok(Vec::new());
+    }
+    let table = StoredTable::of(cube, answer.rows(), &run.env)?;
+    let needs = Needs::ALL;
+    let wanted = Vec::from_iter(picked.iter().map(|&(_, column)| Wanted { column, needs }));
+    let batch = table.batch(0..answer.computed().num_rows(), &wanted)?;
+    let names = picked.into_iter().map(|(name, _)| name);
+    Ok(names.zip(batch.columns().iter().cloned()).collect())
+}
+
 enum TermColumn {
-    /// It keeps its text, beside its value or its kind.
-    Typed(Slot, ColumnBuilder),
+    /// It keeps its text, beside its value, its kind or both.
+    Typed(Slot, Kind, ColumnBuilder),
     Computed(Operand, Spelling, Vec<Number>),
 }
 
@@ -68,12 +86,12 @@ impl TermColumn {
             return Self::Computed(operand, spelling, Vec::new());
         };
         reader.slot(reader.column(slot), Needs::TEXT);
-        let beside = if matches!(spelling, Spelling::Number) {
-            Needs::VALUES
-        } else {
-            Needs::KINDS
+        let (beside, kind) = match spelling {
+            Spelling::Number => (Needs::VALUES, Kind::Number),
+            Spelling::Moment(kind) => (Needs::VALUES | Needs::KINDS, kind),
+            Spelling::Category(_) => (Needs::KINDS, Kind::Text),
         };
-        Self::Typed(slot, ColumnBuilder::new(Needs::TEXT | beside, 0))
+        Self::Typed(slot, kind, ColumnBuilder::new(Needs::TEXT | beside, 0))
     }
 
     fn push(&mut self, row: Row<'_>) -> Result<()> {
@@ -81,18 +99,18 @@ impl TermColumn {
             Self::Computed(operand, _, numbers) => {
                 numbers.push(operand.number(&row, &mut Vec::new())?)
             }
-            Self::Typed(slot, column) => {
-                column.push_text(row.spelling(*slot).as_bytes(), false);
-                if column.needs().values {
-                    column.push_number(Some(row.number(*slot)?));
+            Self::Typed(slot, kind, column) => {
+                let needs = column.needs();
+                let number = (needs != Needs::TEXT)
+                    .then(|| row.number(*slot))
+                    .transpose()?;
+                let is_missing = number.is_some_and(|number| number.value.is_nan());
+                column.push_text(row.spelling(*slot).as_bytes(), is_missing);
+                if needs.values {
+                    column.push_number(number);
                 }
-                if column.needs().kinds {
-                    let is_missing = row.number(*slot)?.value.is_nan();
-                    column.push_kind(if is_missing {
-                        Kind::Missing
-                    } else {
-                        Kind::Text
-                    });
+                if needs.kinds {
+                    column.push_kind(if is_missing { Kind::Missing } else { *kind });
                 }
             }
         }
@@ -101,7 +119,7 @@ impl TermColumn {
 
     fn finish(self) -> Result<ArrayRef> {
         match self {
-            Self::Typed(_, column) => column.finish(),
+            Self::Typed(.., column) => column.finish(),
             Self::Computed(_, spelling, numbers) => spelling.column(numbers.into_iter()),
         }
     }

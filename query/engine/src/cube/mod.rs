@@ -12,6 +12,7 @@ mod write;
 
 use std::path::Path;
 
+use arrow_array::ArrayRef;
 use skyproof_escube::{Covered, Cube, Part};
 use skyproof_table::Result;
 
@@ -26,7 +27,7 @@ use crate::reading::MissingValues;
 use crate::row_numbers::RowNumbers;
 use crate::run::Run;
 use crate::skyline::{RowCandidates, RowTerms, may_prune};
-use lines::lines;
+use lines::{lines, stored_columns};
 use route::{Route, route};
 use stored_table::StoredTable;
 
@@ -42,10 +43,22 @@ impl Engine {
     /// As [`Self::skyline`] on all the cube's rows. The computed columns are `row`, from 1, and the
     /// query's terms.
     pub fn query_cube(&self, path: &Path, query: &Query) -> Result<Answer> {
+        Ok(self.query_cube_with(path, query, |_| Ok(Vec::new()))?.0)
+    }
+
+    /// The same, and the cells of the answer's rows in further columns. Before any work, `pick` gets
+    /// the names of the cube's columns, and gives the places of those with a name for each.
+    pub fn query_cube_with(
+        &self,
+        path: &Path,
+        query: &Query,
+        pick: impl FnOnce(&[String]) -> Result<Vec<(String, usize)>>,
+    ) -> Result<(Answer, Vec<(String, ArrayRef)>)> {
         self.run(|run| {
             query.check_parts("cube query", &["of"])?;
             choose::check(query)?;
             let cube = Cube::open(path, &run.env)?;
+            let picked = pick(&cube.schema().columns)?;
             let query = &query.on_columns(&cube.schema().columns)?;
             let own = cube.method().name();
             let other_algorithm = query.algorithm.as_deref().filter(|&name| name != own);
@@ -53,7 +66,7 @@ impl Engine {
             let needs_all_rows = query.choice.shows_dominated().is_some()
                 || query.picture
                 || !query.condition.is_empty();
-            match route(&cube, query)? {
+            let answer = match route(&cube, query)? {
                 Route::Cuboids(covered) if other_algorithm.is_none() && !needs_all_rows => {
                     run.algorithm = own.into();
                     from_cuboids(run, &cube, covered, query)
@@ -63,7 +76,9 @@ impl Engine {
                     self.algorithms.grouped(&run.algorithm)?;
                     from_stored_rows(run, &cube, query)
                 }
-            }
+            }?;
+            let columns = stored_columns(run, &cube, &answer, picked)?;
+            Ok((answer, columns))
         })
     }
 

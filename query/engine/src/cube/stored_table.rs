@@ -57,7 +57,7 @@ impl StoredTable {
             .find_map(|row| of(Value::among_values(&narrowed(&row.text(column)))))
     }
 
-    fn batch(&self, rows: Range<usize>, wanted: &[Wanted]) -> Result<RecordBatch> {
+    pub(super) fn batch(&self, rows: Range<usize>, wanted: &[Wanted]) -> Result<RecordBatch> {
         let mut builders = Vec::from_iter(
             wanted
                 .iter()

@@ -10,6 +10,7 @@ mod candidates;
 mod explain;
 mod held;
 mod state;
+mod term_columns;
 mod terms;
 mod values;
 

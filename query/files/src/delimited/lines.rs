@@ -23,8 +23,31 @@ pub(crate) enum Style {
     Separated,
     /// A tab, or at least `gap` blanks, end a cell.
     Blanks { gap: usize },
-    /// Pipes end cells, and quotes mean nothing. A framed row also starts and ends with one.
-    Grid { is_framed: bool },
+    /// Pipes end cells, and quotes mean nothing.
+    Grid(Frame),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Frame {
+    None,
+    /// Each row starts and ends with a pipe.
+    Drawn,
+    /// The same, and cells have Markdown's escapes.
+    Markdown,
+}
+
+impl Frame {
+    /// Other programs than those for Markdown draw the crossings of their rules.
+    pub(super) fn of(header: &[u8], rule: &[u8]) -> Self {
+        let header = header.trim_ascii();
+        if !header.starts_with(b"|") || !header.ends_with(b"|") {
+            Self::None
+        } else if rule.trim_ascii().iter().all(|byte| b"|-: ".contains(byte)) {
+            Self::Markdown
+        } else {
+            Self::Drawn
+        }
+    }
 }
 
 fn is_blank(byte: u8) -> bool {
@@ -63,6 +86,40 @@ fn unbolded(cell: &[u8]) -> &[u8] {
         }
         cell => cell,
     }
+}
+
+/// The text that a cell of Markdown shows for its backslashes, entities and `<br>`.
+fn unescaped(mut cell: &[u8]) -> Vec<u8> {
+    let mut text = Vec::with_capacity(cell.len());
+    while let [first, rest @ ..] = cell {
+        cell = match (first, rest, entity(cell)) {
+            (b'\\', [sign, rest @ ..], _) if sign.is_ascii_punctuation() => {
+                text.push(*sign);
+                rest
+            }
+            (.., Some((char, rest))) => {
+                text.extend_from_slice(char.encode_utf8(&mut [0; 4]).as_bytes());
+                rest
+            }
+            _ => {
+                text.push(*first);
+                rest
+            }
+        };
+    }
+    text
+}
+
+/// The character that the start of `text` stands for, and what follows.
+fn entity(text: &[u8]) -> Option<(char, &[u8])> {
+    const NAMED: [(&str, char); 4] = [("<br>", '\n'), ("&lt;", '<'), ("&gt;", '>'), ("&amp;", '&')];
+    let Some(rest) = text.strip_prefix(b"&#") else {
+        let named = |(name, char): (&str, char)| Some((char, text.strip_prefix(name.as_bytes())?));
+        return NAMED.into_iter().find_map(named);
+    };
+    let digits = rest.iter().take(8).position(|&byte| byte == b';')?;
+    let code = str::from_utf8(&rest[..digits]).ok()?.parse().ok()?;
+    Some((char::from_u32(code)?, &rest[digits + 1..]))
 }
 
 /// Such as `---+---` or `|:-|-:|`. A row of single dashes is one only in a grid.
@@ -115,6 +172,13 @@ impl Cells<'_> {
         self.text.push(b' ');
     }
 
+    fn push_of_grid(&mut self, cell: &[u8], frame: Frame) {
+        match frame {
+            Frame::Markdown => self.push(&unescaped(unbolded(cell))),
+            _ => self.push(unbolded(cell)),
+        }
+    }
+
     pub(super) fn split_at_blanks(&mut self, line: &[u8], gap: usize) {
         let mut rest = line.trim_ascii();
         loop {
@@ -140,10 +204,10 @@ impl Cells<'_> {
         }
     }
 
-    pub(super) fn split_at_pipes(&mut self, line: &[u8], is_framed: bool) {
+    pub(super) fn split_at_pipes(&mut self, line: &[u8], frame: Frame) {
         let line = in_ascii(line);
         let mut line = line.trim_ascii();
-        if is_framed {
+        if frame != Frame::None {
             line = line.strip_prefix(b"|").unwrap_or(line);
             if !line.ends_with(b"\\|") {
                 line = line.strip_suffix(b"|").unwrap_or(line);
@@ -156,11 +220,11 @@ impl Cells<'_> {
             } else if let Some(escape @ b'\\') = cell.last_mut() {
                 *escape = byte;
             } else {
-                self.push(unbolded(&cell));
+                self.push_of_grid(&cell, frame);
                 cell.clear();
             }
         }
-        self.push(unbolded(&cell));
+        self.push_of_grid(&cell, frame);
     }
 }
 

@@ -295,11 +295,22 @@ impl File for Delimited {
     }
 
     fn typed_rows(&self, rows: &[u64]) -> Result<Vec<Vec<u8>>> {
-        let layout = &self.contents.layout;
         let mut typed = Vec::with_capacity(rows.len());
-        self.revisit(rows, |record| {
-            typed.push(self.unguarded(record.as_csv(layout.columns.len(), layout.syntax)))
-        })?;
+        self.visit_typed_rows(rows, &mut |row| typed.push(row.to_vec()))?;
         Ok(typed)
+    }
+
+    fn visit_typed_rows(&self, rows: &[u64], visit: &mut dyn FnMut(&[u8])) -> Result<()> {
+        let Layout {
+            columns, syntax, ..
+        } = &self.contents.layout;
+        self.revisit(rows, |record| {
+            let may_be_guarded = memchr::memchr(b'\'', record.typed).is_some();
+            if record.is_csv(columns.len(), *syntax) && !may_be_guarded {
+                visit(record.typed);
+            } else {
+                visit(&self.unguarded(record.as_csv(columns.len(), *syntax)));
+            }
+        })
     }
 }

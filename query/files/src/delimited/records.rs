@@ -10,7 +10,7 @@ use encoding_rs::Encoding;
 use memchr::{memchr, memchr2, memchr2_iter, memchr3};
 use skyproof_table::{Error, Place, Result, setting, words, write_cells};
 
-use super::lines::{self, Cells, Style};
+use super::lines::{self, Cells, Frame, Style};
 use super::signs::{WINDOW, signs_in};
 use crate::source::{Position, Text};
 
@@ -34,7 +34,7 @@ pub(crate) struct Syntax {
 
 impl Syntax {
     pub(crate) fn is_grid(self) -> bool {
-        matches!(self.style, Style::Grid { .. })
+        matches!(self.style, Style::Grid(_))
     }
 
     pub(crate) fn without_comments(self) -> Self {
@@ -99,7 +99,7 @@ impl<'a> Record<'a> {
 
     /// Whether it is a rule, or prose outside the frame of a grid.
     pub(crate) fn is_frame(&self, syntax: Syntax) -> bool {
-        let is_framed = syntax.style == Style::Grid { is_framed: true };
+        let is_framed = matches!(syntax.style, Style::Grid(Frame::Drawn | Frame::Markdown));
         lines::is_rule(self.typed, syntax.separator, syntax.is_grid())
             || (is_framed && !lines::in_ascii(self.typed).contains(&b'|'))
     }
@@ -109,10 +109,15 @@ impl<'a> Record<'a> {
         self.position.line + syntax.line_breaks(&self.cells[..self.start_of(column)])
     }
 
+    /// Whether it was typed as valid CSV with commas and so many cells.
+    pub(crate) fn is_csv(&self, columns: usize, syntax: Syntax) -> bool {
+        syntax.separator == b',' && self.is_strict && self.width() == columns
+    }
+
     /// The first `columns` cells as CSV with commas, and as they were typed as far as that is
     /// valid.
     pub(crate) fn as_csv(&self, columns: usize, syntax: Syntax) -> Vec<u8> {
-        if syntax.separator == b',' && self.is_strict && self.width() == columns {
+        if self.is_csv(columns, syntax) {
             return self.typed.into();
         }
         let mut text = Vec::with_capacity(self.typed.len());
@@ -369,7 +374,7 @@ impl Records {
         match style {
             Style::Separated => return None,
             Style::Blanks { gap } => cells.split_at_blanks(line, gap),
-            Style::Grid { is_framed } => cells.split_at_pipes(line, is_framed),
+            Style::Grid(frame) => cells.split_at_pipes(line, frame),
         }
         Some(self.take(length, 1))
     }

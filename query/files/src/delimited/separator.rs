@@ -6,7 +6,7 @@ use skyproof_table::value::Value;
 use skyproof_table::{Error, Result, setting, words};
 
 use super::head::{HEAD_BYTES, Head, MOST_TITLE_LINES, SEPARATORS, Shape};
-use super::lines::{self, Style};
+use super::lines::{self, Frame, Style};
 use super::records::Syntax;
 use crate::options::ReadOptions;
 use crate::source::{Position, Text};
@@ -23,17 +23,15 @@ pub(super) fn find(
         let syntax = Syntax {
             separator,
             style,
-            has_comments: !syntax.is_sheet
-                && separator != b'#'
-                && !matches!(style, Style::Grid { .. }),
+            has_comments: !syntax.is_sheet && separator != b'#' && !matches!(style, Style::Grid(_)),
             ..syntax
         };
         Head::new(text, syntax, from, options)
     };
     if known.is_none_or(|sign| sign == b'|')
-        && let Some((start, is_framed)) = grid(text, from)
+        && let Some((start, frame)) = grid(text, from)
     {
-        return Ok(head(b'|', Style::Grid { is_framed }, start));
+        return Ok(head(b'|', Style::Grid(frame), start));
     }
     let separated = |separator| head(separator, Style::Separated, from);
     // Where columns are aligned, a single blank may be part of a name.
@@ -96,8 +94,8 @@ fn is_table(head: &Head, wanted: &[String]) -> bool {
         && (is_asked_for || rows.iter().any(has_values))
 }
 
-/// Where the header of a grid starts, and whether it is framed. It has pipes, and a rule below it.
-fn grid(text: &Text, from: Position) -> Option<(Position, bool)> {
+/// Where the header of a grid starts, and its frame. It has pipes, and a rule below it.
+fn grid(text: &Text, from: Position) -> Option<(Position, Frame)> {
     let mut start = vec![0; HEAD_BYTES as usize / 4];
     let length = text.read_at(from.offset, &mut start).ok()?;
     let lines = start[..length].split_inclusive(|&byte| byte == b'\n');
@@ -113,8 +111,7 @@ fn grid(text: &Text, from: Position) -> Option<(Position, bool)> {
         quotes += pair[0].iter().filter(|&&byte| byte == b'"').count();
         // A cell of a CSV file may hold a grid, in quotes.
         if is_row && !follows_row && (follows_lid || is_rule(pair[1])) && quotes % 2 == 0 {
-            let header = line.trim_ascii();
-            return Some((position, header.starts_with(b"|") && header.ends_with(b"|")));
+            return Some((position, Frame::of(&line, pair[1])));
         }
         follows_row = is_row;
         // DuckDB has a row of types between the names and the rule.

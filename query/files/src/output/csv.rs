@@ -1,11 +1,17 @@
-//! An answer as CSV or TSV, with the cells of its files as they were typed.
+//! An answer as CSV or TSV, with the cells of its files as they were typed. A whole row is copied
+//! without being split.
 
 use std::io::{self, Write};
+use std::sync::Arc;
 
-use skyproof_table::write_cells;
+use arrow_array::builder::LargeBinaryBuilder;
+use arrow_array::cast::AsArray;
+use arrow_array::{ArrayRef, LargeBinaryArray};
+use skyproof_table::{Result, write_cells};
 
-use super::lines::{Answer, Cell};
-use crate::formulas::{guard_row, typed_cells};
+use super::cells::spelled;
+use super::lines::{Lines, Origin};
+use crate::formulas::{guard_row, may_need_guard, typed_cells};
 
 #[derive(Clone, Copy)]
 pub(super) struct Dialect {
@@ -13,46 +19,125 @@ pub(super) struct Dialect {
     pub guards_formulas: bool,
 }
 
-pub(super) fn write(answer: Answer<'_>, dialect: Dialect, out: &mut dyn Write) -> io::Result<()> {
-    let header = match &answer.files[..] {
-        [only] => {
-            let computed = answer.computed_names().map(Cell::Text);
-            [Cell::Typed(only.file.typed_header())]
-                .into_iter()
-                .chain(computed)
-                .collect()
-        }
-        _ => answer.names().into_iter().map(Cell::Text).collect(),
+/// Some cells of each line of a page.
+enum Piece<'a> {
+    /// Valid CSV.
+    Typed(&'a LargeBinaryArray),
+    Text(ArrayRef),
+}
+
+pub(super) fn write(lines: Lines<'_>, dialect: Dialect, out: &mut dyn Write) -> io::Result<()> {
+    let mut writer = LineWriter {
+        dialect,
+        line: header(&lines),
+        spare: Vec::new(),
+        out,
     };
-    let mut line = Vec::new();
-    let mut write_line = |cells: Vec<Cell>| {
-        line.clear();
-        for (at, cell) in cells.iter().enumerate() {
-            if at > 0 {
+    writer.end_line()?;
+    let fetch = |file, rows: &[u64]| typed(&lines, file, rows);
+    lines.for_each_page(fetch, |page, fetched| {
+        let mut files = Vec::from_iter(fetched.iter().map(|arrays| arrays.iter()));
+        let mut pieces = Vec::new();
+        for column in &lines.printed {
+            match &column.origin {
+                // A whole row is the piece of its first column.
+                Origin::File { file, .. } => {
+                    pieces.extend(files[*file].next().map(|it| Piece::Typed(it.as_binary())))
+                }
+                Origin::Computed(array) => {
+                    let text = lines.computed(array, &page).and_then(|it| spelled(&it));
+                    pieces.push(Piece::Text(text.map_err(io::Error::other)?));
+                }
+            }
+        }
+        for at in 0..page.len() {
+            let line = &mut writer.line;
+            for piece in &pieces {
+                match piece {
+                    Piece::Typed(cells) => line.extend_from_slice(cells.value(at)),
+                    Piece::Text(text) => write_cells(line, [text.as_string::<i32>().value(at)]),
+                }
                 line.push(b',');
             }
-            match cell {
-                Cell::Typed(row) => line.extend_from_slice(row),
-                _ => write_cells(&mut line, [cell.text()]),
+            line.pop();
+            writer.end_line()?;
+        }
+        Ok(())
+    })
+}
+
+fn header(lines: &Lines<'_>) -> Vec<u8> {
+    let names = lines.names();
+    let mut line = Vec::new();
+    match &lines.files[..] {
+        [(only, _)] if lines.is_whole => {
+            line = only.typed_header();
+            for computed in &names[only.columns().len()..] {
+                line.push(b',');
+                write_cells(&mut line, [computed]);
             }
         }
-        if dialect.guards_formulas {
-            line = guard_row(&line);
+        _ => write_cells(&mut line, &names),
+    }
+    line
+}
+
+/// One array of whole rows, or else one for each printed column of the file.
+fn typed(lines: &Lines<'_>, file: usize, rows: &[u64]) -> Result<Vec<ArrayRef>> {
+    let source = lines.files[file].0;
+    let builder = || LargeBinaryBuilder::with_capacity(rows.len(), 0);
+    if lines.is_whole {
+        let mut whole = builder();
+        source.visit_typed_rows(rows, &mut |row| whole.append_value(row))?;
+        return Ok(vec![Arc::new(whole.finish())]);
+    }
+    let mut columns = Vec::from_iter(lines.columns_of(file).map(|(_, it)| (it, builder())));
+    source.visit_typed_rows(rows, &mut |row| {
+        let cells = Vec::from_iter(typed_cells(row));
+        for (column, builder) in &mut columns {
+            builder.append_value(cells[*column]);
         }
-        if dialect.has_tabs {
-            line = with_tabs(&line);
+    })?;
+    let finish = |(_, mut builder): (_, LargeBinaryBuilder)| Arc::new(builder.finish()) as _;
+    Ok(columns.into_iter().map(finish).collect())
+}
+
+struct LineWriter<'a> {
+    dialect: Dialect,
+    /// As CSV with commas.
+    line: Vec<u8>,
+    spare: Vec<u8>,
+    out: &'a mut dyn Write,
+}
+
+impl LineWriter<'_> {
+    fn end_line(&mut self) -> io::Result<()> {
+        // A blank line would be no row.
+        if self.line.trim_ascii().is_empty() {
+            self.line = b"\"\"".into();
         }
-        line.push(b'\n');
-        out.write_all(&line)
-    };
-    write_line(header)?;
-    answer.for_each_line(true, write_line)
+        if self.dialect.guards_formulas && may_need_guard(&self.line) {
+            self.rewrite(guard_row);
+        }
+        if self.dialect.has_tabs {
+            self.rewrite(with_tabs);
+        }
+        self.line.push(b'\n');
+        self.out.write_all(&self.line)?;
+        self.line.clear();
+        Ok(())
+    }
+
+    fn rewrite(&mut self, change: fn(&[u8], &mut Vec<u8>)) {
+        self.spare.clear();
+        change(&self.line, &mut self.spare);
+        std::mem::swap(&mut self.line, &mut self.spare);
+    }
 }
 
 /// A cell is in quotes if it holds a tab, a quote or a line break, as spreadsheets have it.
-fn with_tabs(row: &[u8]) -> Vec<u8> {
+fn with_tabs(row: &[u8], line: &mut Vec<u8>) {
     let needs_quotes = |cell: &[u8]| cell.iter().any(|byte| b"\t\"\r\n".contains(byte));
-    let mut line = Vec::with_capacity(row.len() + 1);
     for cell in typed_cells(row) {
         let text = match cell {
             [b'"', text @ .., b'"'] => text,
@@ -70,5 +155,4 @@ fn with_tabs(row: &[u8]) -> Vec<u8> {
         }
     }
     line.pop();
-    line
 }

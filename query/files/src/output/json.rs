@@ -2,79 +2,102 @@
 
 use std::collections::HashSet;
 use std::io::{self, Write};
+use std::sync::Arc;
 
-use skyproof_table::{Kind, free_name};
-use skyproof_text::is_command;
+use arrow_array::cast::AsArray;
+use arrow_array::{ArrayRef, StringArray};
+use skyproof_table::{Kind, Needs, Result, free_name};
 
-use super::lines::{Answer, Cell};
+use super::cells::Cells;
+use super::lines::{Compared, LineColumn, Lines, Origin};
+use super::native::{self, string};
+use super::pages::Rendering;
 
-pub(super) fn write(answer: Answer<'_>, out: &mut dyn Write) -> io::Result<()> {
-    let keys = keys(&answer.names());
+pub(super) fn write(lines: Lines<'_>, out: &mut dyn Write) -> io::Result<()> {
     let mut is_empty = true;
-    answer.for_each_line(false, |cells| {
+    for_each_object(&lines, |object| {
         out.write_all(if is_empty { b"[\n  " } else { b",\n  " })?;
         is_empty = false;
-        write_object(&keys, &cells, out)
+        out.write_all(object.as_bytes())
     })?;
     out.write_all(if is_empty { b"[]\n" } else { b"\n]\n" })
 }
 
-pub(super) fn write_lines(answer: Answer<'_>, out: &mut dyn Write) -> io::Result<()> {
-    let keys = keys(&answer.names());
-    answer.for_each_line(false, |cells| {
-        write_object(&keys, &cells, out)?;
-        out.write_all(b"\n")
+pub(super) fn write_lines(lines: Lines<'_>, out: &mut dyn Write) -> io::Result<()> {
+    for_each_object(&lines, |object| writeln!(out, "{object}"))
+}
+
+fn for_each_object(
+    lines: &Lines<'_>,
+    mut write: impl FnMut(&str) -> io::Result<()>,
+) -> io::Result<()> {
+    let keys = Vec::from_iter(distinct_names(&lines.names()).iter().map(|it| string(it)));
+    let mut object = String::new();
+    lines.for_each_rendered(&Values, |arrays| {
+        let columns = Vec::from_iter(arrays.iter().map(|array| array.as_string::<i32>()));
+        for line in 0..arrays[0].len() {
+            object.clear();
+            for (key, values) in keys.iter().zip(&columns) {
+                let before = if object.is_empty() { "{" } else { ", " };
+                object.extend([before, key, ": ", values.value(line)]);
+            }
+            object.push('}');
+            write(&object)?;
+        }
+        Ok(())
     })
 }
 
-fn write_object(keys: &[String], cells: &[Cell], out: &mut dyn Write) -> io::Result<()> {
-    out.write_all(b"{")?;
-    for (at, (key, cell)) in keys.iter().zip(cells).enumerate() {
-        let comma = if at == 0 { "" } else { ", " };
-        write!(out, "{comma}{key}: {}", value(cell))?;
-    }
-    out.write_all(b"}")
-}
-
 /// A repeated name gets a number.
-fn keys(names: &[String]) -> Vec<String> {
+pub(super) fn distinct_names(names: &[String]) -> Vec<String> {
     let mut taken = HashSet::<String>::from_iter(names.iter().cloned());
     let mut seen = HashSet::new();
-    let mut keys = Vec::new();
+    let mut distinct = Vec::new();
     for name in names {
-        let key = if seen.insert(name) {
+        let free = if seen.insert(name) {
             name.clone()
         } else {
             free_name(name, |name| taken.contains(name))
         };
-        keys.push(string(&key));
-        taken.insert(key);
+        distinct.push(free.clone());
+        taken.insert(free);
     }
-    keys
+    distinct
 }
 
-fn value(cell: &Cell) -> String {
-    match cell {
-        Cell::Number(_, number) if number.value.is_nan() => "null".into(),
-        Cell::Number(_, number) if number.value.is_infinite() => format!("\"{}\"", number.value),
-        Cell::Number(_, number) => Kind::Number.text(*number),
-        _ => string(&String::from_utf8_lossy(cell.text())),
-    }
-}
+/// Each cell as a value of JSON.
+struct Values;
 
-/// JSON itself lets some of the characters pass that command a terminal.
-fn string(text: &str) -> String {
-    let json = serde_json::Value::from(text).to_string();
-    if !json.contains(is_command) {
-        return json;
-    }
-    json.chars()
-        .map(|char| {
-            if is_command(char) {
-                format!("\\u{:04x}", char as u32)
-            } else {
-                char.into()
-            }
+impl Rendering for Values {
+    fn needs(&self, _: usize, column: &LineColumn) -> Option<Needs> {
+        column.native.is_none().then(|| match column.compared {
+            Compared::No => Needs::TEXT,
+            Compared::AsNumbers => Needs::TEXT | Needs::VALUES,
+            Compared::Otherwise => Needs::TEXT | Needs::KINDS,
         })
-        .collect()
+    }
+
+    fn render(&self, at: usize, column: &LineColumn, array: &ArrayRef) -> Result<ArrayRef> {
+        let values = match self.needs(at, column) {
+            None => native::json(array)?,
+            Some(needs) => {
+                let cells = Cells::with(array, needs)?;
+                Vec::from_iter((0..cells.count).map(|row| value(column, &cells, row)))
+            }
+        };
+        Ok(Arc::new(StringArray::from(values)))
+    }
+}
+
+fn value(column: &LineColumn, cells: &Cells, row: usize) -> String {
+    let is_null = match column.compared {
+        Compared::No => matches!(column.origin, Origin::Computed(_)) && cells.is_null(row),
+        _ => cells.kind(row) == Kind::Missing,
+    };
+    match cells.number(row).filter(|_| column.is_numeric()) {
+        _ if is_null => "null".into(),
+        Some(number) if number.value.is_infinite() => format!("\"{}\"", number.value),
+        Some(number) => Kind::Number.text(number),
+        None => string(&cells.spelling(row)),
+    }
 }

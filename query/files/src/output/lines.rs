@@ -1,14 +1,15 @@
-//! An answer as lines of cells, fetched a few at a time so that its text is never all in memory.
+//! An answer as lines, and where each of their columns comes from.
 
-use std::io;
+use std::ops::Range;
 
-use arrow_array::{Array, RecordBatch};
-use skyproof_table::{Column, Kind, Needs, Number, Result, Wanted};
+use arrow_array::{Array, ArrayRef, RecordBatch};
+use arrow_schema::DataType;
+use skyproof_table::{Needs, Resources, Result, Wanted};
 
+use super::cells::{Cells, interpreted};
+use super::row_list::RowList;
+use super::selection::{Header, Selection};
 use crate::file::File;
-
-const LINES_AT_ONCE: usize = 256;
-const CELLS_AT_ONCE: usize = 1 << 16;
 
 /// The rows of one file that stand in an answer, one for each line.
 pub struct Rows<'a> {
@@ -30,151 +31,184 @@ pub struct Answer<'a> {
 }
 
 #[derive(Clone)]
-pub(super) enum Cell {
-    Text(String),
-    /// With its text. NaN is missing.
-    Number(String, Number),
-    /// All cells of a file's row, as CSV.
-    Typed(Vec<u8>),
+pub(super) enum Origin {
+    File { file: usize, column: usize },
+    Computed(ArrayRef),
 }
 
-impl Cell {
-    fn of(column: &Column, row: usize) -> Self {
-        let has = column.has();
-        let number = has.values.then(|| column.number(row)).flatten();
-        let kind = if has.kinds {
-            column.kind(row)
-        } else {
-            Kind::Number
-        };
-        let text = match number {
-            Some(number) if !has.text => kind.text(number),
-            _ => column.spelling(row).into(),
-        };
-        match (kind, number) {
-            (Kind::Missing, _) => Self::Number(text, f64::NAN.into()),
-            (Kind::Number, Some(number)) => Self::Number(text, number),
-            _ => Self::Text(text),
-        }
-    }
+/// How the query compared a column.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Compared {
+    No,
+    AsNumbers,
+    /// As dates, times or categories.
+    Otherwise,
+}
 
-    pub(super) fn text(&self) -> &[u8] {
-        match self {
-            Self::Text(text) | Self::Number(text, _) => text.as_bytes(),
-            Self::Typed(text) => text,
-        }
-    }
+#[derive(Clone)]
+pub(super) struct LineColumn {
+    pub name: String,
+    pub origin: Origin,
+    pub compared: Compared,
+    /// The type that it has of its own, so that its text need not tell.
+    pub native: Option<DataType>,
+}
+
+pub(super) struct Lines<'a> {
+    pub files: Vec<(&'a dyn File, RowList)>,
+    pub count: usize,
+    pub header: Header,
+    /// One for each name of the header.
+    pub columns: Vec<LineColumn>,
+    pub printed: Vec<LineColumn>,
+    /// Whether the columns are printed as they come.
+    pub is_whole: bool,
+    /// The lines as they are printed, if they are sorted.
+    pub order: Option<Vec<usize>>,
+    pub resources: &'a Resources,
 }
 
 impl Rows<'_> {
-    /// Adds its next rows to `lines`.
-    fn fetch_into(&mut self, lines: &mut [Vec<Cell>], as_typed: bool) -> Result<()> {
-        let rows = Vec::from_iter(self.rows.by_ref().take(lines.len()));
-        // A row of a join may stand in many lines, and in any order.
-        let mut rising = rows.clone();
-        rising.sort_unstable();
-        rising.dedup();
-        let fetched: Vec<Vec<Cell>> = match as_typed {
-            true => self
-                .file
-                .typed_rows(&rising)?
-                .into_iter()
-                .map(|row| vec![Cell::Typed(row)])
-                .collect(),
-            false => self.cells(&rising)?,
+    fn columns(&self, file: usize) -> Result<Vec<LineColumn>> {
+        let names = self.file.columns();
+        let compared = |column| match () {
+            () if self.numbers.contains(&column) => Compared::AsNumbers,
+            () if self.nullable.contains(&column) => Compared::Otherwise,
+            () => Compared::No,
         };
-        for (line, row) in lines.iter_mut().zip(rows) {
-            line.extend_from_slice(&fetched[rising.partition_point(|&known| known < row)]);
-        }
-        Ok(())
-    }
-
-    fn cells(&self, rows: &[u64]) -> Result<Vec<Vec<Cell>>> {
-        let wanted = Vec::from_iter((0..self.file.columns().len()).map(|column| {
-            let values = self.numbers.contains(&column);
-            Wanted {
-                column,
-                needs: Needs {
-                    text: true,
-                    values,
-                    kinds: self.nullable.contains(&column),
-                },
-            }
-        }));
-        let batch = self.file.fetch(rows, &wanted)?;
-        let read = wanted
-            .iter()
-            .zip(batch.columns())
-            .map(|(wanted, array)| Column::read(array, wanted.needs));
-        let columns = read.collect::<Result<Vec<_>>>()?;
-        Ok((0..rows.len())
-            .map(|row| columns.iter().map(|column| Cell::of(column, row)).collect())
-            .collect())
+        let natives = self
+            .file
+            .fetch_native(&[], &Vec::from_iter(0..names.len()))?;
+        let describe = |(column, native): (usize, Option<ArrayRef>)| LineColumn {
+            name: format!("{}{}", self.prefix, names[column]),
+            origin: Origin::File { file, column },
+            compared: compared(column),
+            // Text that the query has read as values is printed as those.
+            native: native
+                .map(|array| array.data_type().clone())
+                .filter(|native| !native.is_string() || compared(column) == Compared::No),
+        };
+        Ok(natives.into_iter().enumerate().map(describe).collect())
     }
 }
 
-impl Answer<'_> {
+impl LineColumn {
+    fn computed(name: &str, array: &ArrayRef) -> Result<Self> {
+        let data_type = array.data_type();
+        let is_native = data_type.is_integer() || *data_type == DataType::Boolean;
+        let has = Cells::of(&array.slice(0, 0))?.has();
+        Ok(Self {
+            name: name.into(),
+            origin: Origin::Computed(array.clone()),
+            compared: match has.values && !has.kinds {
+                true => Compared::AsNumbers,
+                false => Compared::No,
+            },
+            native: is_native.then(|| data_type.clone()),
+        })
+    }
+
+    pub(super) fn is_numeric(&self) -> bool {
+        let native = self.native.as_ref();
+        native.map_or(self.compared == Compared::AsNumbers, DataType::is_numeric)
+    }
+
+    /// The same, with values and kinds beside its text if it is computed.
+    pub(super) fn interpreted(&self) -> Result<Self> {
+        let mut column = self.clone();
+        if let Origin::Computed(array) = &mut column.origin
+            && array.data_type().is_string()
+        {
+            *array = interpreted(array)?;
+        }
+        Ok(column)
+    }
+}
+
+impl<'a> Lines<'a> {
+    /// In the answer's own order.
+    pub(super) fn new(
+        answer: Answer<'a>,
+        selection: &Selection,
+        resources: &'a Resources,
+    ) -> Result<Self> {
+        let mut header = Header::default();
+        let mut columns = Vec::new();
+        let mut files = Vec::new();
+        for rows in answer.files {
+            header.add(rows.prefix, rows.file.columns());
+            columns.extend(rows.columns(files.len())?);
+            files.push((rows.file, RowList::new(rows.rows, resources)?));
+        }
+        let listed = columns.len() + answer.computed.num_columns();
+        let fields = answer.computed.schema_ref().fields().iter();
+        let computed = fields.map(|it| it.name()).zip(answer.computed.columns());
+        let extra = selection.extra.iter().map(|(name, array)| (name, array));
+        for (name, array) in computed.chain(extra) {
+            header.add("", std::slice::from_ref(name));
+            columns.push(LineColumn::computed(name, array)?);
+        }
+        let named = selection.printed(&header)?;
+        let printed = match named.is_empty() {
+            true => columns[..listed].to_vec(),
+            false => named.iter().map(|&at| columns[at].clone()).collect(),
+        };
+        Ok(Self {
+            files,
+            count: answer.computed.num_rows(),
+            header,
+            columns,
+            printed,
+            is_whole: named.is_empty(),
+            order: None,
+            resources,
+        })
+    }
+
     pub(super) fn names(&self) -> Vec<String> {
-        let mut names = Vec::new();
-        for rows in &self.files {
-            names.extend(
-                rows.file
-                    .columns()
-                    .iter()
-                    .map(|name| format!("{}{name}", rows.prefix)),
-            );
-        }
-        names.extend(self.computed_names());
-        names
+        self.printed.iter().map(|it| it.name.clone()).collect()
     }
 
-    pub(super) fn computed_names(&self) -> impl Iterator<Item = String> {
-        self.computed
-            .schema_ref()
-            .fields()
-            .iter()
-            .map(|field| field.name().clone())
+    /// The rows of a file that these lines have, counted as they are printed.
+    pub(super) fn rows(&self, file: usize, lines: Range<usize>) -> Result<Vec<u64>> {
+        let rows = &self.files[file].1;
+        let Some(order) = &self.order else {
+            return rows.read(lines);
+        };
+        let all = rows.read(0..self.count)?;
+        Ok(order[lines].iter().map(|&line| all[line]).collect())
     }
 
-    /// With `as_typed`, a file's row is a single [`Cell::Typed`]. An error of reading comes
-    /// wrapped.
-    pub(super) fn for_each_line(
-        mut self,
-        as_typed: bool,
-        mut write: impl FnMut(Vec<Cell>) -> io::Result<()>,
-    ) -> io::Result<()> {
-        let all = self.computed.num_rows();
-        let at_once = (CELLS_AT_ONCE / self.names().len().max(1)).clamp(1, LINES_AT_ONCE);
-        for start in (0..all).step_by(at_once) {
-            let mut lines = vec![Vec::new(); at_once.min(all - start)];
-            self.fill(&mut lines, start, as_typed)
-                .map_err(io::Error::other)?;
-            for line in lines {
-                write(line)?;
+    /// Visits the cells of the columns, a few at a time and each with its column's place in the
+    /// list. A file's cells come once for each row, beside the rows' numbers, which rise.
+    pub(super) fn survey(
+        &self,
+        columns: &[&LineColumn],
+        mut visit: impl FnMut(usize, Cells, &[u64]) -> Result<()>,
+    ) -> Result<()> {
+        let mut of_files = vec![(Vec::new(), Vec::new()); self.files.len()];
+        for (at, column) in columns.iter().enumerate() {
+            match column.origin {
+                Origin::Computed(ref array) => visit(at, Cells::of(array)?, &[])?,
+                Origin::File { file, column } => {
+                    let (places, wanted) = &mut of_files[file];
+                    let needs = Needs::ALL;
+                    places.push(at);
+                    wanted.push(Wanted { column, needs });
+                }
             }
         }
-        Ok(())
-    }
-
-    fn fill(&mut self, lines: &mut [Vec<Cell>], start: usize, as_typed: bool) -> Result<()> {
-        for rows in &mut self.files {
-            rows.fetch_into(lines, as_typed)?;
-        }
-        for array in self.computed.slice(start, lines.len()).columns() {
-            let needs = if array.data_type().is_numeric() {
-                Needs::VALUES
-            } else {
-                Needs::TEXT
-            };
-            let column = Column::read(array, needs)?;
-            for (row, line) in lines.iter_mut().enumerate() {
-                let missing = || Cell::Number(String::new(), f64::NAN.into());
-                line.push(if array.is_null(row) {
-                    missing()
-                } else {
-                    Cell::of(&column, row)
-                });
+        for ((file, rows), (places, wanted)) in self.files.iter().zip(of_files) {
+            if wanted.is_empty() {
+                continue;
             }
+            rows.for_each_rising(self.resources, |rows| {
+                let batch = file.fetch(rows, &wanted)?;
+                for (&at, array) in places.iter().zip(batch.columns()) {
+                    visit(at, Cells::with(array, Needs::ALL)?, rows)?;
+                }
+                Ok(batch.get_array_memory_size())
+            })?;
         }
         Ok(())
     }

@@ -1,18 +1,36 @@
 //! The formats in which an answer is written.
+//!
+//! `selection` finds the columns that are asked for among those of `lines`, and `sort` orders the
+//! lines. `pages` fetches them, through `shuffle` if their rows do not rise. A format that has types
+//! takes them from `types`.
 
+mod cells;
 mod csv;
+mod failure;
 mod json;
 mod lines;
+mod markdown;
+mod native;
+mod pages;
+mod parquet;
+mod row_list;
+mod selection;
+mod shuffle;
+mod sort;
 mod table;
+mod types;
+mod xlsx;
 
 use std::io::{self, Write};
 use std::path::Path;
 
-use skyproof_table::{Error, Result, setting, words};
+use skyproof_table::{Error, Resources, Result, setting, words};
 
 pub use lines::{Answer, Rows};
+pub use selection::{Header, Selection};
 
 use csv::Dialect;
+use lines::Lines;
 
 #[derive(Clone, Copy)]
 pub struct Format {
@@ -25,8 +43,11 @@ pub struct Format {
 #[derive(Clone, Copy)]
 enum Writer {
     Delimited(Dialect),
-    Other(fn(Answer<'_>, &mut dyn Write) -> io::Result<()>),
+    Text(WriteLines),
+    Binary(WriteLines),
 }
+
+type WriteLines = fn(Lines<'_>, &mut dyn Write) -> io::Result<()>;
 
 /// The first is the default.
 const FORMATS: &[Format] = &[
@@ -49,26 +70,41 @@ const FORMATS: &[Format] = &[
     Format {
         name: "json",
         endings: &["json"],
-        writer: Writer::Other(json::write),
+        writer: Writer::Text(json::write),
     },
     Format {
         name: "jsonl",
         endings: &["jsonl", "ndjson"],
-        writer: Writer::Other(json::write_lines),
+        writer: Writer::Text(json::write_lines),
     },
     Format {
         name: "table",
         endings: &[],
-        writer: Writer::Other(table::write),
+        writer: Writer::Text(table::write),
+    },
+    Format {
+        name: "markdown",
+        endings: &["md", "markdown"],
+        writer: Writer::Text(markdown::write),
+    },
+    Format {
+        name: "parquet",
+        endings: &["parquet", "pq"],
+        writer: Writer::Binary(parquet::write),
+    },
+    Format {
+        name: "xlsx",
+        endings: &["xlsx"],
+        writer: Writer::Binary(xlsx::write),
     },
 ];
 
 /// Endings that promise a form which is not written.
-const OTHER_ENDINGS: &str = "xlsx xlsm xlsb xls ods fods numbers \
+const OTHER_ENDINGS: &str = "xlsm xlsb xls ods fods numbers \
     gz tgz zst xz bz2 lz4 br zip 7z rar tar \
-    parquet pq arrow arrows feather ipc orc avro h5 hdf5 npy npz pkl pickle rds rdata mat dta sav \
+    arrow arrows feather ipc orc avro h5 hdf5 npy npz pkl pickle rds rdata mat dta sav \
     sqlite sqlite3 duckdb db dbf sql psv geojson xml yaml yml toml \
-    md markdown html htm tex rtf doc docx odt pdf png svg jpg jpeg gif webp";
+    html htm tex rtf doc docx odt pdf png svg jpg jpeg gif webp";
 
 impl Format {
     pub fn names() -> impl Iterator<Item = &'static str> {
@@ -84,8 +120,11 @@ impl Format {
         };
         if has_other_ending(output) {
             let misnamed = format!(" cannot write the form that {} promises", output.display());
-            return Err(Error::query(words![setting("output"), misnamed])
-                .with_remedy("end it in .csv or .json, or in .tsv or .jsonl"));
+            return Err(
+                Error::query(words![setting("output"), misnamed]).with_remedy(
+                    "end it in .csv or .json, or in .tsv, .jsonl, .md, .parquet or .xlsx",
+                ),
+            );
         }
         match (named, Self::promised_by(output)) {
             (Some(named), Some(promised)) if named.name != promised.name => {
@@ -105,6 +144,16 @@ impl Format {
             dialect.guards_formulas = true;
         }
         self
+    }
+
+    /// Refuses a format that is not text.
+    pub fn check_for_terminal(self) -> Result<()> {
+        let Writer::Binary(_) = self.writer else {
+            return Ok(());
+        };
+        let problem = format!("{} is not written to a terminal", self.name);
+        let output = setting("output").to(format!("answer.{}", self.endings[0]));
+        Err(Error::query(problem).with_remedy(words!["name a file, as in ", output]))
     }
 
     fn named(name: &str) -> Result<Self> {
@@ -143,11 +192,24 @@ pub fn check_ending(name: &'static str, path: &Path, ending: &str) -> Result<()>
 }
 
 impl Answer<'_> {
-    /// An [`Error`] of reading the rows again comes wrapped in the `io::Error`.
+    /// All columns, with the lines as they are.
     pub fn write(self, format: Format, out: &mut dyn Write) -> io::Result<()> {
+        self.write_selection(&Selection::default(), &Resources::default(), format, out)
+    }
+
+    /// An [`Error`] of a name, or of reading the rows again, comes wrapped in the `io::Error`.
+    pub fn write_selection(
+        self,
+        selection: &Selection,
+        resources: &Resources,
+        format: Format,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
+        let mut lines = Lines::new(self, selection, resources).map_err(io::Error::other)?;
+        lines.order = sort::order(&lines, selection).map_err(io::Error::other)?;
         match format.writer {
-            Writer::Delimited(dialect) => csv::write(self, dialect, out),
-            Writer::Other(write) => write(self, out),
+            Writer::Delimited(dialect) => csv::write(lines, dialect, out),
+            Writer::Text(write) | Writer::Binary(write) => write(lines, out),
         }
     }
 }

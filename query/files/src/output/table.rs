@@ -2,43 +2,50 @@
 
 use std::io::{self, Write};
 
+use arrow_array::ArrayRef;
+use arrow_array::cast::AsArray;
+use skyproof_table::{Needs, Result};
 use skyproof_text::{aligned_under, escaped};
 
-use super::lines::{Answer, Cell};
+use super::cells::spelled;
+use super::lines::{LineColumn, Lines};
+use super::pages::Rendering;
 
 /// A longer answer is aligned page by page, each under its header, so that it is never all in
 /// memory.
 const PAGE_LINES: usize = 5000;
 const PAGE_CELLS: usize = 250_000;
 
-pub(super) fn write(answer: Answer<'_>, out: &mut dyn Write) -> io::Result<()> {
-    let header = Vec::from_iter(
-        answer
-            .names()
-            .iter()
-            .map(|name| escaped(name, &[]).into_owned()),
-    );
-    let mut page = Vec::new();
-    answer.for_each_line(false, |line| {
-        if page.len() == PAGE_LINES || page.len() * header.len() > PAGE_CELLS {
-            write_page(&header, &page, out)?;
-            writeln!(out)?;
-            page.clear();
-        }
-        page.push(line);
-        Ok(())
-    })?;
-    write_page(&header, &page, out)
+/// Each cell as it was typed.
+pub(super) struct Spellings;
+
+impl Rendering for Spellings {
+    fn needs(&self, _: usize, _: &LineColumn) -> Option<Needs> {
+        Some(Needs::TEXT)
+    }
+
+    fn render(&self, _: usize, _: &LineColumn, cells: &ArrayRef) -> Result<ArrayRef> {
+        spelled(cells)
+    }
 }
 
-fn write_page(header: &[String], lines: &[Vec<Cell>], out: &mut dyn Write) -> io::Result<()> {
-    let text = |cell: &Cell| escaped(&String::from_utf8_lossy(cell.text()), &[]).into_owned();
-    let rows = Vec::from_iter(lines.iter().map(|line| line.iter().map(text).collect()));
-    let is_numeric = |column: usize| {
-        lines
-            .iter()
-            .all(|line| matches!(line[column], Cell::Number(..)))
+pub(super) fn write(lines: Lines<'_>, out: &mut dyn Write) -> io::Result<()> {
+    let tame = |text: &str| escaped(text, &[]).into_owned();
+    let header = Vec::from_iter(lines.printed.iter().map(|column| tame(&column.name)));
+    let aligned = |page: &[Vec<String>]| {
+        aligned_under(&header, page, |column| lines.printed[column].is_numeric())
     };
-    let is_right = Vec::from_iter((0..header.len()).map(is_numeric));
-    out.write_all(aligned_under(header, &rows, |column| is_right[column]).as_bytes())
+    let mut page = Vec::new();
+    lines.for_each_rendered(&Spellings, |arrays| {
+        for line in 0..arrays[0].len() {
+            if page.len() == PAGE_LINES || page.len() * header.len() > PAGE_CELLS {
+                writeln!(out, "{}", aligned(&page))?;
+                page.clear();
+            }
+            let cell = |array: &ArrayRef| tame(array.as_string::<i32>().value(line));
+            page.push(arrays.iter().map(cell).collect());
+        }
+        Ok(())
+    })?;
+    out.write_all(aligned(&page).as_bytes())
 }

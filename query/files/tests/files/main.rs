@@ -8,6 +8,7 @@ mod rows;
 mod support;
 mod values;
 mod workbooks;
+mod writing;
 
 use std::io::Cursor;
 

@@ -1,6 +1,7 @@
 //! The flags that all query commands share.
 
 mod choosing;
+mod columns;
 mod conditions;
 mod output;
 

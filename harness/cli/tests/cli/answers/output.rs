@@ -237,7 +237,7 @@ fn on_a_terminal(mut command: std::process::Command) -> String {
 #[test]
 fn a_file_that_would_not_be_what_it_seems_is_refused_or_warned_of() {
     let sandbox = hotels();
-    for name in ["out.xlsx", "out.csv.GZ"] {
+    for name in ["out.ods", "out.csv.GZ"] {
         run(
             &sandbox,
             &format!(r#"skyline t.csv --of "price min" -o {name}"#),
