@@ -5,12 +5,9 @@ use std::sync::Arc;
 use arrow_array::{ArrayRef, StringArray};
 use skyproof_classic::{dense_ranks, float_key};
 use skyproof_core::expr::Formula;
-use skyproof_core::{
-    AggregateQuery, Aggregation, Direction, Facts, GroupRow, GroupedQuery, Objective, Relation,
-};
+use skyproof_core::{AggregateQuery, Aggregation, Direction, Facts, GroupRow, Objective, Relation};
 use skyproof_moolap::{Labels, RunningTotals};
 use skyproof_table::{Error, Number, Result, setting, words, write_cells};
-use skyproof_vector::Vector;
 
 use super::objectives::Objectives;
 use super::totals::Aggregates;
@@ -158,11 +155,7 @@ impl<'q> Groups<'q> {
 
     fn skyline(&self, run: &mut Run, points: &Relation) -> Result<RowSet> {
         let Some(facts) = &self.facts else {
-            return run.winners(
-                &Vector,
-                points,
-                &GroupedQuery::new([], 0..points.value_columns()),
-            );
+            return choose::skyline(run, points);
         };
         let algorithms = run.engine.algorithms.clone();
         let algorithm = algorithms.aggregate(&run.algorithm)?;

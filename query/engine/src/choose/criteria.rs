@@ -1,6 +1,6 @@
 //! What the columns of the candidates stand for: their priorities, and the sizes of their boxes.
 
-use skyproof_table::value::Literal;
+use skyproof_table::value::{self, Literal};
 use skyproof_table::{Error, Kind, Notation, Number, Result, Table, find_name, shown};
 
 use crate::exact::Value;
@@ -39,6 +39,13 @@ impl<'t> Criterion<'t> {
     /// The size of its boxes, in the units of its values.
     fn size(&self, text: &str) -> Result<Value> {
         let (literal, notation) = match &self.units {
+            // Dates lie so many days, or such a time, apart.
+            _ if self.kind == Kind::Date => {
+                let mut literal = Literal::new(text);
+                literal.value = value::Value::among_values(text.as_bytes());
+                let span = literal.read(None, None, 0).map_err(Error::query)?;
+                (span, Notation::default())
+            }
             Units::Column(table, column) => (
                 table.literal(text, Some(*column))?,
                 table.notation(*column)?,

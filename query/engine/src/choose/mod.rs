@@ -91,6 +91,12 @@ pub(crate) fn choose_among(
     Ok(chosen)
 }
 
+/// For candidates that have no algorithm of their own.
+pub(crate) fn skyline(run: &mut Run, points: &Relation) -> Result<RowSet> {
+    let query = GroupedQuery::new(0..points.key_columns(), 0..points.value_columns());
+    run.winners(&Vector, points, &query)
+}
+
 /// Chooses by boxes and priorities. A candidate that is dominated without them loses with them too,
 /// so the command's own algorithm goes first where it can.
 fn by_criteria(
@@ -117,11 +123,6 @@ fn by_criteria(
     let (values, terms) = priorities::merged(&values, &criteria.breaks_tie);
     let points = Relation::new(plain.cardinalities().into(), groups.into(), terms, values);
 
-    let on_all_columns = GroupedQuery::new(0..points.key_columns(), 0..terms);
-    let find_skyline = |run: &mut Run, among: &RowSet| -> Result<RowSet> {
-        let winners = run.winners(&Vector, &among.part_of(&points), &on_all_columns)?;
-        Ok(among.select(&winners))
-    };
     let find_values = |rows: &RowSet| candidates.values_of(&part.select(rows));
     let merged = Candidates {
         points: &points,
@@ -130,7 +131,7 @@ fn by_criteria(
         ..*candidates
     };
     let among = match method {
-        Method::Algorithm => find_skyline(run, &among)?,
+        Method::Algorithm => among.select(&skyline(run, &among.part_of(&points))?),
         _ => among,
     };
     Ok(narrow(run, query, &merged, among, method)?.within(&part))

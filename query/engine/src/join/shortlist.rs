@@ -93,8 +93,12 @@ impl Shortlist {
     ) -> Result<Chosen> {
         let points = self.relation();
         let find_values = |rows: &RowSet| Ok(self.points.part(rows));
+        let find_skyline = |run: &mut Run, _: &RowSet| choose::skyline(run, &points);
         let mut candidates = Candidates::new("pair", &points, criteria);
         candidates.find_values = Some(&find_values);
+        if query.choice.mark && query.choice.beyond_skyline().is_none() {
+            candidates.find_skyline = Some(&find_skyline);
+        }
         candidates.target = self.target_place();
         candidates.pruned_dominators = self.dropped;
         choose::choose(run, query, &candidates)

@@ -1,6 +1,5 @@
 //! What the caller lends: threads, and a handle for cancelling and for progress.
 
-use std::num::NonZero;
 use std::sync::{Arc, Mutex};
 
 use arrow_array::{Float64Array, Int32Array};
@@ -47,7 +46,7 @@ fn another_thread_follows_a_long_query_and_cancels_it() {
     let control = Control::default();
     let engine = Engine::new().with_control(control.clone());
     let mut query = Query::of("l.x + r.x min").unwrap().on("key").unwrap();
-    query.choice.levels = NonZero::new(2);
+    query = query.filter("l.x + r.x < 0").unwrap();
     let running = std::thread::spawn(move || engine.join(&front(), &front(), &query));
     while !running.is_finished()
         && control

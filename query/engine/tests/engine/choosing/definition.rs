@@ -8,14 +8,14 @@ use skyproof_engine::{Choice, Pick};
 const FAR: i64 = 1 << 40;
 
 #[derive(Debug, Clone)]
-pub struct Candidate {
+pub(super) struct Candidate {
     pub group: Option<usize>,
     pub values: [Option<i64>; 3],
 }
 
 /// What is asked of the candidates.
 #[derive(Debug, Clone)]
-pub struct Rules {
+pub(super) struct Rules {
     pub is_max: [bool; 3],
     /// Whether a column follows `then`.
     pub breaks_tie: [bool; 3],
@@ -27,7 +27,7 @@ pub struct Rules {
 }
 
 /// A candidate's place, and its value in each column that the choice adds.
-pub type Line = (usize, Vec<u32>);
+pub(super) type Line = (usize, Vec<u32>);
 
 struct Judge<'a> {
     rules: &'a Rules,
@@ -38,7 +38,7 @@ struct Judge<'a> {
     terms: Vec<Vec<Vec<i64>>>,
 }
 
-pub fn answer(candidates: &[Candidate], rules: &Rules) -> Vec<Line> {
+pub(super) fn answer(candidates: &[Candidate], rules: &Rules) -> Vec<Line> {
     let judge = Judge::new(candidates, rules);
     let choice = &rules.choice;
     let all = Vec::from_iter(0..candidates.len());
