@@ -110,6 +110,13 @@ pub trait Table: Sync {
         Literal::plain(text)
     }
 
+    /// Refuses a column in which one number stands for several rows, since a sum may count it once
+    /// or for each.
+    #[doc(hidden)]
+    fn check_summand(&self, _column: usize) -> Result<()> {
+        Ok(())
+    }
+
     /// Visits all rows in order.
     #[doc(hidden)]
     fn scan(&self, scan: &Scan<'_>, visit: Visit<'_>) -> Result<()>;

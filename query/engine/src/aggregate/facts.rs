@@ -1,6 +1,7 @@
 //! A table as groups and measures.
 
-use skyproof_core::{Env, Facts, RelationBuilder};
+use skyproof_core::expr::Binary;
+use skyproof_core::{Aggregation, Env, Facts, RelationBuilder};
 use skyproof_moolap::Labels;
 use skyproof_table::{Error, Kind, Needs, Number, Result, Table, setting, words};
 
@@ -151,6 +152,24 @@ pub(super) fn add_measure(
         .expect("it was added"))
 }
 
+/// Refuses to add up a measure that `check` finds to stand for several rows. Times a number of each
+/// row's own, as in `price * quantity`, it is a rate, and holds for each.
+fn check_summand(summand: &Arithmetic, check: &dyn Fn(usize) -> Result<()>) -> Result<()> {
+    match summand {
+        Arithmetic::Operand(measure, _) => check(*measure),
+        Arithmetic::Unary(_, only) => check_summand(only, check),
+        Arithmetic::Binary(Binary::Multiply | Binary::Divide, ..)
+            if summand.reads(&|measure| check(measure).is_ok()) =>
+        {
+            Ok(())
+        }
+        Arithmetic::Binary(_, left, right) => {
+            check_summand(left, check).and(check_summand(right, check))
+        }
+        Arithmetic::Constant(..) => Ok(()),
+    }
+}
+
 impl<'t> FactReader<'t> {
     /// With the query's groups, condition and missing values, and no measure yet.
     pub(super) fn new(table: &'t dyn Table, query: &Query) -> Result<Self> {
@@ -193,6 +212,14 @@ impl<'t> FactReader<'t> {
             check_units(expr, &mut |name| table.notation(table.column(name)?))?;
             Arithmetic::bind(expr, &literal, &mut operand)
         })?;
+        let extremes = [Aggregation::Min, Aggregation::Max].map(Function::Running);
+        for aggregate in &objectives.aggregates {
+            if !extremes.contains(&aggregate.function) {
+                check_summand(&aggregate.arithmetic, &|measure| {
+                    table.check_summand(columns[measure])
+                })?;
+            }
+        }
         for (measure, column) in columns.into_iter().enumerate() {
             let needs_values = objectives.aggregates.iter().any(|term| {
                 let counts_cells = term.function == Function::COUNT && term.measure().is_some();

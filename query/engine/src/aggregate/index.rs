@@ -79,6 +79,7 @@ impl Engine {
             }
             let mut notes = MeasureNotes::default();
             for (measure, &column) in columns.iter().enumerate() {
+                table.check_summand(column)?;
                 reader.add(column, false);
                 notes.note_kind(measure, table.kind(column)?);
                 notes.note_notation(measure, table.notation(column)?);

@@ -26,7 +26,7 @@ pub(super) struct Shape {
     /// Of what follows it.
     pub end: Position,
     cells: Vec<String>,
-    follows_blank: bool,
+    pub follows_blank: bool,
     pub width: usize,
     /// The width without the empty cells at the end.
     pub used: usize,
@@ -88,6 +88,10 @@ impl Shape {
             Value::of(self.cell(column).as_bytes()),
             Value::Text | Value::Missing
         )
+    }
+
+    pub(super) fn has_measure(&self, column: usize) -> bool {
+        Value::among_values(self.cell(column).as_bytes()).has_named_unit()
     }
 
     pub(super) fn is_hashed(&self) -> bool {
@@ -174,6 +178,7 @@ impl Head {
         } else if options.header_line.is_none() && !syntax.is_grid() {
             head.header = head.below_titles();
             head.header = head.naming(&options.wanted).unwrap_or(head.header);
+            head.header = head.table_above(&options.wanted).unwrap_or(head.header);
         }
         head
     }
@@ -346,6 +351,14 @@ impl Head {
             .take(3)
             .any(has_values)
             .then_some(at)
+    }
+
+    /// The place of a table among the titles that has the `wanted` columns too, so that it is no
+    /// title.
+    fn table_above(&self, wanted: &[String]) -> Option<usize> {
+        let has_all = |line: &Shape| !wanted.is_empty() && line.count_named(wanted) == wanted.len();
+        let mut pairs = self.shapes[..self.header].windows(2);
+        pairs.position(|pair| starts_table(pair) && has_all(&pair[0]))
     }
 
     /// The header and the rows that fit it.

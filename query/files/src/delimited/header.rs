@@ -110,6 +110,10 @@ pub(super) fn is_absent(first: &Shape, rows: &[&Shape], wanted: &[String]) -> Re
     };
     let counted = Vec::from_iter(wanted.iter().filter_map(as_column));
     let is_named = |name: &String| first.names(name);
+    let has_measure = |number: &usize| first.has_measure(number - 1);
+    if counted.iter().any(has_measure) && !wanted.iter().any(is_named) {
+        return Ok(true);
+    }
     let names_another = wanted
         .iter()
         .any(|name| as_column(name).is_none() && is_named(name));

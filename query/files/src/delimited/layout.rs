@@ -161,7 +161,9 @@ impl Layout {
 
         let of_values = header::columns_of_values(rows, width);
         let has_values = of_values.contains(&true);
-        let of_text = (1..width).filter(|&column| has_values && !of_values[column]);
+        let has_measure = |row: &&Shape| (0..width).any(|column| row.has_measure(column));
+        let has_numbers = has_values || rows.iter().any(has_measure);
+        let of_text = (1..width).filter(|&column| has_numbers && !of_values[column]);
         let is_text = |name: &String| matches!(Value::of(name.as_bytes()), Value::Text);
         // A row of data may equal a header of numbers, or the lone name above a column of text.
         let is_distinct =

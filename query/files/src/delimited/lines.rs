@@ -3,6 +3,8 @@
 
 use std::borrow::Cow;
 
+use super::rule::Rule;
+
 /// How the notes below a table start, in lower case.
 pub(super) const NOTES: [&str; 9] = [
     "source:",
@@ -23,6 +25,8 @@ pub(crate) enum Style {
     Separated,
     /// A tab, or at least `gap` blanks, end a cell.
     Blanks { gap: usize },
+    /// Cells stand below the runs of a rule.
+    Ruled(Rule),
     /// Pipes end cells, and quotes mean nothing.
     Grid(Frame),
 }
@@ -122,16 +126,17 @@ fn entity(text: &[u8]) -> Option<(char, &[u8])> {
     Some((char::from_u32(code)?, &rest[digits + 1..]))
 }
 
-/// Such as `---+---` or `|:-|-:|`. A row of single dashes is one only in a grid.
-pub(super) fn is_rule(line: &[u8], separator: u8, is_grid: bool) -> bool {
+/// Such as `---+---` or `|:-|-:|`. A row of single dashes is one only in a table that has rules.
+pub(super) fn is_rule(line: &[u8], separator: u8, has_rules: bool) -> bool {
     let line = in_ascii(line);
     let is_drawn = |byte: &u8| b"-=+|: \t".contains(byte) || *byte == separator;
     let is_stroke = |bytes: &[u8]| bytes == b"---" || bytes == b"===";
     line.iter().all(is_drawn)
-        && ((is_grid && line.contains(&b'-')) || line.windows(3).any(is_stroke))
+        && ((has_rules && line.contains(&b'-')) || line.windows(3).any(is_stroke))
 }
 
-/// A count of rows, as `(4 rows)`, `4 rows in set` or `[4 rows x 2 columns]`, or a code fence.
+/// A count of rows, as `(4 rows)`, `4 rows in set` or `[4 rows x 2 columns]`, a code fence or
+/// SQLite's prompt.
 pub(super) fn is_footer(line: &[u8]) -> bool {
     let line = line.trim_ascii();
     let count = line
@@ -148,7 +153,8 @@ pub(super) fn is_footer(line: &[u8]) -> bool {
     let is_count = noun.is_some_and(|rest| endings.iter().any(|ending| rest.starts_with(ending)));
     let is_shape =
         noun.is_some_and(|rest| rest.starts_with(b" x ") && rest.ends_with(b" columns]"));
-    (digits > 0 && (is_count || is_shape)) || line.starts_with(b"```") || line.starts_with(b"~~~")
+    let starts: [&[u8]; 3] = [b"```", b"~~~", b"sqlite>"];
+    (digits > 0 && (is_count || is_shape)) || starts.iter().any(|start| line.starts_with(start))
 }
 
 pub(super) fn is_note(cell: &[u8]) -> bool {
@@ -200,6 +206,18 @@ impl Cells<'_> {
             rest = rest[length..].trim_ascii_start();
             if rest.is_empty() {
                 return;
+            }
+        }
+    }
+
+    pub(super) fn split_by_rule(&mut self, line: &[u8], rule: &Rule) {
+        let Some(cells) = rule.cells(line) else {
+            return self.split_at_blanks(line, rule.gap());
+        };
+        for cell in cells.iter().map(|cell| cell.as_bytes().trim_ascii()) {
+            match quoted(cell).filter(|&(_, length)| length == cell.len()) {
+                Some((unquoted, _)) => self.push(&unquoted),
+                None => self.push(cell),
             }
         }
     }

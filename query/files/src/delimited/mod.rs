@@ -21,6 +21,7 @@ mod marks;
 mod messages;
 mod records;
 mod row_index;
+mod rule;
 mod sample;
 mod screen;
 mod separator;
@@ -213,6 +214,10 @@ impl Table for Delimited {
 
     fn literal(&self, text: &str, beside: Option<usize>) -> Result<Option<(Number, Kind)>> {
         literal::read(&self.contents, text, beside)
+    }
+
+    fn check_summand(&self, column: usize) -> Result<()> {
+        self.notes.check_merged(self.name(), self.columns(), column)
     }
 
     fn scan(&self, scan: &Scan<'_>, visit: Visit<'_>) -> Result<()> {

@@ -37,6 +37,10 @@ impl Syntax {
         matches!(self.style, Style::Grid(_))
     }
 
+    pub(crate) fn has_rules(&self) -> bool {
+        matches!(self.style, Style::Grid(_) | Style::Ruled(_))
+    }
+
     pub(crate) fn without_comments(self) -> Self {
         Self {
             has_comments: false,
@@ -45,12 +49,12 @@ impl Syntax {
     }
 
     #[inline]
-    fn is_padding(self, byte: u8) -> bool {
+    fn is_padding(&self, byte: u8) -> bool {
         matches!(byte, b' ' | b'\t') && byte != self.separator
     }
 
     /// LF, CRLF and a lone CR count one each.
-    pub(crate) fn line_breaks(self, text: &[u8]) -> u64 {
+    pub(crate) fn line_breaks(&self, text: &[u8]) -> u64 {
         let breaks =
             memchr2_iter(b'\n', b'\r', text).filter(|&at| !text[at..].starts_with(b"\r\n"));
         if self.is_sheet {
@@ -100,7 +104,7 @@ impl<'a> Record<'a> {
     /// Whether it is a rule, or prose outside the frame of a grid.
     pub(crate) fn is_frame(&self, syntax: Syntax) -> bool {
         let is_framed = matches!(syntax.style, Style::Grid(Frame::Drawn | Frame::Markdown));
-        lines::is_rule(self.typed, syntax.separator, syntax.is_grid())
+        lines::is_rule(self.typed, syntax.separator, syntax.has_rules())
             || (is_framed && !lines::in_ascii(self.typed).contains(&b'|'))
     }
 
@@ -326,7 +330,7 @@ impl Records {
         self.unquoted.clear();
         self.is_strict = true;
         let is_hashed = self.buffer[self.next..self.filled].starts_with(b"#");
-        if (is_hashed || self.syntax.style != Style::Separated)
+        if (is_hashed || !matches!(self.syntax.style, Style::Separated))
             && let Some(is_whole) = self.split_line()
         {
             return Ok(is_whole);
@@ -337,7 +341,7 @@ impl Records {
             return Ok(self.take(length, 1));
         }
         self.ends.clear();
-        match split_quoted(rest, self.syntax, &mut self.unquoted, &mut self.ends) {
+        match split_quoted(rest, &self.syntax, &mut self.unquoted, &mut self.ends) {
             Ok((length, is_strict)) => {
                 self.is_strict = is_strict;
                 Ok(self.take(length, 1 + self.syntax.line_breaks(&rest[..length])))
@@ -358,7 +362,7 @@ impl Records {
         let line = &rest[..length];
         let Syntax {
             separator,
-            style,
+            ref style,
             has_comments,
             ..
         } = self.syntax;
@@ -371,9 +375,10 @@ impl Records {
             text: &mut self.unquoted,
             ends: &mut self.ends,
         };
-        match style {
+        match *style {
             Style::Separated => return None,
             Style::Blanks { gap } => cells.split_at_blanks(line, gap),
+            Style::Ruled(ref rule) => cells.split_by_rule(line, rule),
             Style::Grid(frame) => cells.split_at_pipes(line, frame),
         }
         Some(self.take(length, 1))
@@ -508,7 +513,7 @@ struct BadQuote {
 /// is special only at the start of a cell.
 fn split_quoted(
     text: &[u8],
-    syntax: Syntax,
+    syntax: &Syntax,
     cells: &mut Vec<u8>,
     ends: &mut Vec<usize>,
 ) -> std::result::Result<(usize, bool), BadQuote> {

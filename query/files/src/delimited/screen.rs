@@ -105,7 +105,7 @@ impl Screen {
         }
         Self {
             suspects,
-            usual_width: if layout.syntax.is_grid() {
+            usual_width: if layout.syntax.has_rules() {
                 0
             } else {
                 layout.columns.len()

@@ -8,6 +8,7 @@ use skyproof_table::{Error, Result, setting, words};
 use super::head::{HEAD_BYTES, Head, MOST_TITLE_LINES, SEPARATORS, Shape};
 use super::lines::{self, Frame, Style};
 use super::records::Syntax;
+use super::rule::Rule;
 use crate::options::ReadOptions;
 use crate::source::{Position, Text};
 
@@ -43,10 +44,16 @@ pub(super) fn find(
                 .any(|row| (0..row.width).any(|column| row.has_value(column)));
             (head.explained(), has_values, !head.has_row_names)
         };
-        if merit(&wide) > merit(&narrow) {
+        let loose = if merit(&wide) > merit(&narrow) {
             wide
         } else {
             narrow
+        };
+        let ruled =
+            rule(text, from).map(|(rule, line)| (head(b' ', Style::Ruled(rule), from), line));
+        match ruled {
+            Some((ruled, line)) if keeps_to_rule(&ruled, line, &loose) => ruled,
+            _ => loose,
         }
     };
     match known {
@@ -94,11 +101,38 @@ fn is_table(head: &Head, wanted: &[String]) -> bool {
         && (is_asked_for || rows.iter().any(has_values))
 }
 
-/// Where the header of a grid starts, and its frame. It has pipes, and a rule below it.
-fn grid(text: &Text, from: Position) -> Option<(Position, Frame)> {
+/// The first rule of several runs of dashes, and its line.
+fn rule(text: &Text, from: Position) -> Option<(Rule, u64)> {
+    let start = start_of(text, from)?;
+    let lines = start.split(|&byte| byte == b'\n').zip(from.line..);
+    let mut lines = lines.take(MOST_TITLE_LINES + 2);
+    lines.find_map(|(line, number)| Some((Rule::of(line)?, number)))
+}
+
+/// Whether the rule on `line` is below the header, and explains the rows as well as blanks do.
+fn keeps_to_rule(ruled: &Head, line: u64, by_blanks: &Head) -> bool {
+    let Some((header, rows)) = ruled.shapes[ruled.header..].split_first() else {
+        return false;
+    };
+    let mut split = rows.iter().filter(|row| row.used > 1).peekable();
+    header.position.line + 1 == line
+        && ruled.explained() >= by_blanks.explained()
+        && (rows.is_empty() || split.peek().is_some())
+        // SQLite sets the rows apart if it wraps a cell, whose further lines are no rows.
+        && !split.any(|row| row.follows_blank)
+}
+
+fn start_of(text: &Text, from: Position) -> Option<Vec<u8>> {
     let mut start = vec![0; HEAD_BYTES as usize / 4];
     let length = text.read_at(from.offset, &mut start).ok()?;
-    let lines = start[..length].split_inclusive(|&byte| byte == b'\n');
+    start.truncate(length);
+    Some(start)
+}
+
+/// Where the header of a grid starts, and its frame. It has pipes, and a rule below it.
+fn grid(text: &Text, from: Position) -> Option<(Position, Frame)> {
+    let start = start_of(text, from)?;
+    let lines = start.split_inclusive(|&byte| byte == b'\n');
     let lines = Vec::from_iter(lines.take(MOST_TITLE_LINES + 2));
     let is_rule = |line: &[u8]| lines::is_rule(line.trim_ascii(), b'|', true);
     let mut position = from;

@@ -18,18 +18,8 @@ fn readings(cell: &[u8]) -> Option<[f64; 2]> {
     if let Some(plain) = decimal(cell, b'.').filter(|_| !may_be_grouped) {
         return Some([plain; 2]);
     }
-    match Value::of(cell) {
-        Value::Amount(amount) => {
-            let read = |mark| {
-                Some(
-                    amount
-                        .number(amount.only_mark().unwrap_or(mark))
-                        .ok()?
-                        .value,
-                )
-            };
-            Some([read(MARKS[0])?, read(MARKS[1])?])
-        }
+    match Value::among_values(cell) {
+        Value::Amount(amount) => amount.readings(),
         value if value.kind() == Kind::Time => Some([value.evident()?.value; 2]),
         _ => None,
     }

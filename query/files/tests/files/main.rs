@@ -1,5 +1,6 @@
 //! Files as tables: their layout, their values, and any bytes at all.
 
+mod binary_workbooks;
 mod fuzz;
 mod layout;
 mod output;

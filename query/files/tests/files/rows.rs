@@ -399,3 +399,85 @@ proptest! {
         prop_assert_eq!(last, clean[count].join(",").into_bytes());
     }
 }
+
+#[test]
+fn a_cell_below_a_rule_is_known_by_its_place() {
+    assert_reads(&[
+        (
+            "id  x  y\n--  -  -\na      3\nb   2   \n    4  5\nc\n",
+            "",
+            "id|x|y/a||3/b|2|/|4|5/c||",
+        ),
+        (
+            "sqlite> select * from t;\nname    x   y\n------  --  -\na b         3\nc  d    10  4\nsqlite>\n",
+            "",
+            "name|x|y/a b||3/c  d|10|4",
+        ),
+        // Padded to a count of characters, and to a width on the screen.
+        (
+            "town    x  y\n------  -  -\n東京都        3\nZürich  1  2\n",
+            "",
+            "town|x|y/東京都||3/Zürich|1|2",
+        ),
+        (
+            "town    x  y\n------  -  -\n東京都     3\nZürich  1  2\n",
+            "",
+            "town|x|y/東京都||3/Zürich|1|2",
+        ),
+        (
+            "name    x    y\n------  ---  ---\na 1 2\nb 3 4\n",
+            "",
+            "name|x|y/a|1|2/b|3|4",
+        ),
+    ]);
+    let wrapped = "name  x  y\n----  -  -\nlong  1  2\ner        \n\nb     3  4\nc     5  6\n";
+    assert_error(read(wrapped, "x"), "the header has 3 cells");
+}
+
+#[test]
+fn a_total_of_amounts_with_units_is_skipped() {
+    assert_reads(&[
+        (
+            "n,x\na,$1.2M\nb,$950k\nTotal,$2.15M\n",
+            "",
+            "n|x/a|$1.2M/b|$950k",
+        ),
+        (
+            "n,x\na,4 GB\nb,8 GB\nTotal,12 GB\n",
+            "",
+            "n|x/a|4 GB/b|8 GB",
+        ),
+        (
+            "n,x\na,500 m\nb,1.5 km\nTotal,2 km\n",
+            "",
+            "n|x/a|500 m/b|1.5 km",
+        ),
+        (
+            "n,x\na,45m\nb,1h30m\nTotal,2h15m\n",
+            "",
+            "n|x/a|45m/b|1h30m",
+        ),
+        (
+            "x\tn\n512K\ta\n512K\tb\n1.0M\ttotal\n",
+            "",
+            "x|n/512K|a/512K|b",
+        ),
+        (
+            "n,x\na,4 kg\nTotal,3 kg\nb,8 kg\n",
+            "",
+            "n|x/a|4 kg/Total|3 kg/b|8 kg",
+        ),
+    ]);
+}
+
+#[test]
+fn a_first_row_of_sizes_is_no_header() {
+    assert_reads(&[("4.0K\ta\n12K\tb\n16K\ttotal\n", "1", "1|2/4.0K|a/12K|b")]);
+}
+
+#[test]
+fn a_short_table_with_the_querys_columns_is_no_title() {
+    let text = "g,x,y\na,1,2\n\nh,x,y,z\nc,9,1,1\nd,10,1,1\n";
+    assert_error(read(text, "x"), "give --header-line 4 or --last-line 3");
+    assert_reads(&[(text, "x,z", "h|x|y|z/c|9|1|1/d|10|1|1")]);
+}

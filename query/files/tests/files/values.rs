@@ -62,6 +62,13 @@ fn amounts_are_read_as_people_write_them() {
         ("CHF 1’250.05|3 CHF", "1250.05|3"),
         ("R$ 5|R$6", "5|6"),
         (
+            "$1.2M|$950k|$3.4B|($2.5 million)|$7",
+            "1200000|950000|3400000000|-2500000|7",
+        ),
+        ("£2bn|-£1.1m|£1,100K", "2000000000|-1100000|1100000"),
+        ("€950k|5 M€|1,2 Mio. €", "950000|5000000|1200000"),
+        ("USD 5mn|3 kUSD", "5000000|3000"),
+        (
             "0|12.5%|0.7 %|-3%|0|1e2%|(5%)",
             "0|0.125|0.007|-0.03|0|1|-0.05",
         ),
@@ -73,7 +80,7 @@ fn amounts_are_read_as_people_write_them() {
         assert_eq!(texts(Kind::Number, cells, ""), expected);
     }
     for cell in [
-        "1,23,4", "12 34", "1,234,56", "1.2.3", "--5", "(5", "(-5)", "5-", "$5€", "5 M€", "ABC 5",
+        "1,23,4", "12 34", "1,234,56", "1.2.3", "--5", "(5", "(-5)", "5-", "$5€", "5 T€", "ABC 5",
         "5%%", "$", "1,",
     ] {
         assert_error(read(&column(cell, ','), ""), "is not a number");
@@ -397,7 +404,7 @@ fn numbers_are_read_as_programs_and_papers_print_them() {
     ] {
         assert_eq!(texts(Kind::Number, cells, ""), expected);
     }
-    for cells in ["3D5", "1 ±", "0.4|T", "7|no", "5 M€", "1.#X"] {
+    for cells in ["3D5", "1 ±", "0.4|T", "7|no", "$5 kg", "1.#X"] {
         assert_error(read(&column(cells, ','), ""), "is not a number");
     }
 }
@@ -436,6 +443,30 @@ fn one_unit_is_kept_and_several_are_converted() {
         texts(Kind::Number, "5 kg|3 W|2", "mixed_units=true"),
         "5|3|2"
     );
+}
+
+#[test]
+fn letters_step_by_1024_in_sizes_and_by_1000_in_counts() {
+    const K: f64 = 1024.0;
+    const M: f64 = K * K;
+    for (cells, expected) in [
+        ("1010M|1.0G", [1010.0 * M, 1024.0 * M]),
+        ("1010M|1G", [1010.0 * M, 1024.0 * M]),
+        ("600M|1,5G", [600.0 * M, 1536.0 * M]),
+        ("2048M|2G", [2048.0 * M; 2]),
+        ("1000K|1.0M", [1000.0 * K, M]),
+        ("1010|1.0K", [1010.0, K]),
+        ("0B|12K|15M", [0.0, 12.0 * K]),
+        ("512B|4.0K", [512.0, 4.0 * K]),
+        ("1010 MB|1.0 GB", [1010.0 * M, 1024.0 * M]),
+        ("1.2M|350K", [1.2e6, 350e3]),
+        ("1500K|1.5M", [1.5e6; 2]),
+        ("1010k|1.0M", [1010e3, 1e6]),
+        ("1010M|1.0B", [1010e6, 1e9]),
+        ("510M|0.5G", [510e6, 500e6]),
+    ] {
+        assert_eq!(values(&column(cells, ','), "")[..2], expected, "{cells}");
+    }
 }
 
 #[test]

@@ -12,11 +12,11 @@ use super::{assert_error, cells_in, numbers_in, scan, warnings_of};
 const RELATIONSHIPS: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
 const STALE: &str = r#"<calcPr fullCalcOnLoad="1"/>"#;
 
-fn zipped(parts: &[(String, String)]) -> Vec<u8> {
+pub(super) fn zipped(parts: &[(String, impl AsRef<[u8]>)]) -> Vec<u8> {
     let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
-    for (name, xml) in parts {
+    for (name, bytes) in parts {
         zip.start_file(name, SimpleFileOptions::default()).unwrap();
-        zip.write_all(xml.as_bytes()).unwrap();
+        zip.write_all(bytes.as_ref()).unwrap();
     }
     zip.finish().unwrap().into_inner()
 }
@@ -143,7 +143,7 @@ fn both(table: &str) -> [Vec<u8>; 2] {
 }
 
 /// Each word of `query` is a column's name, or `OPTION=VALUE`.
-fn open(book: &[u8], query: &str) -> Result<Box<dyn File>> {
+pub(super) fn open(book: &[u8], query: &str) -> Result<Box<dyn File>> {
     let mut options = ReadOptions::default();
     for word in query.split_whitespace() {
         match word.split_once('=') {
@@ -155,7 +155,7 @@ fn open(book: &[u8], query: &str) -> Result<Box<dyn File>> {
     skyproof_files::from_reader("book", bytes, &options, &Resources::default())
 }
 
-fn read(book: &[u8], query: &str) -> Result<String> {
+pub(super) fn read(book: &[u8], query: &str) -> Result<String> {
     let rows = cells_in(&*open(book, query)?)?;
     Ok(Vec::from_iter(rows.iter().map(|row| row.join(","))).join("|"))
 }
@@ -353,4 +353,32 @@ fn a_small_workbook_stays_small() {
         let kib: u64 = peak.unwrap().trim_end_matches("kB").trim().parse().unwrap();
         assert!(kib < 150_000, "{kib} KiB");
     }
+}
+
+#[test]
+fn a_query_that_counts_columns_fits_each_sheet_that_has_enough() {
+    let book = |second| {
+        let [cover, first, second] = ["Notes", "1.5,2|3,4", second].map(|it| sheet(it, &[]));
+        xlsx_with(&[("Cover", &cover), ("A", &first), ("B", &second)], "", "")
+    };
+    assert_eq!(read(&book("7"), "1 2").unwrap(), "1,2|1.5,2|3,4");
+    assert_error(
+        read(&book("7,8"), "1 2"),
+        "`A`, `B` fit the query's columns",
+    );
+}
+
+#[test]
+fn a_number_that_is_merged_over_rows_is_no_summand() {
+    let book = xlsx(&sheet(
+        "town,fee,x,y|Ayr,10,1,|~,,2,3",
+        &["A2:A3", "B2:B3", "C2:D2"],
+    ));
+    let table = open(&book, "fee hidden_rows=read").unwrap();
+    assert_error(
+        table.check_summand(1),
+        "line 2, column `fee`: `10` is merged over 2 rows",
+    );
+    assert!([0, 2, 3].iter().all(|&at| table.check_summand(at).is_ok()));
+    assert!(open(&book, "fee").unwrap().check_summand(1).is_ok());
 }

@@ -3,18 +3,10 @@
 
 use std::io::Write;
 
+use super::money;
 use super::number::Number;
-use super::units::Exact;
+use super::units::{Exact, likely_sizes};
 
-/// The signs of currencies outside Unicode's block for them.
-const CURRENCY_SIGNS: [char; 9] = ['$', '£', '¥', '¢', '฿', '元', '円', '＄', '￥'];
-/// A list, since any three capitals might as well be a unit or part of a name.
-const CURRENCY_WORDS: [&str; 45] = [
-    "AED", "ARS", "AUD", "BRL", "CAD", "CHF", "CNY", "CZK", "DKK", "EUR", "GBP", "HKD", "HUF",
-    "IDR", "ILS", "INR", "JPY", "KRW", "MXN", "NOK", "NZD", "PLN", "RON", "RUB", "SAR", "SEK",
-    "SGD", "THB", "TRY", "TWD", "UAH", "USD", "ZAR", "kr", "kr.", "zł", "Kč", "Ft", "Fr.", "lei",
-    "Rs", "Rs.", "Rp", "руб.", "грн",
-];
 /// Beside the mark that is not the decimal one.
 const THOUSANDS_SIGNS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 /// Of a number that is not plain.
@@ -95,15 +87,18 @@ impl<'a> Amount<'a> {
             return None;
         }
         let bare = (matches!(before, "" | "-" | "+") && after.is_empty()).then_some(cell);
-        let (is_negative, unit) = if bare.is_some() {
-            (before == "-", Unit::None)
+        let (is_negative, unit, power) = if bare.is_some() {
+            (before == "-", Unit::None, 0)
         } else {
             surroundings(before, after)?
         };
         Some(Self {
             is_negative,
             digits,
-            exponent,
+            exponent: match power {
+                0 => exponent,
+                _ => Some(exponent.unwrap_or(0).saturating_add(power)),
+            },
             unit,
             fits,
             bare: bare.filter(|_| exponent.is_none() || !body.contains(['d', 'D'])),
@@ -154,6 +149,18 @@ impl<'a> Amount<'a> {
     pub fn may_be_grouped(&self) -> bool {
         let signs = self.digits.bytes().filter(|byte| !byte.is_ascii_digit());
         signs.count() > 1 || self.doubtful_mark() == Some(Mark::Comma)
+    }
+
+    /// Its number in a base unit, or in days, where its column's other units are not known. The
+    /// first reading has a decimal point and takes `m` for minutes and `K` for 1,000. The second
+    /// has a comma, metres and 1,024.
+    pub fn readings(&self) -> Option<[f64; 2]> {
+        let read = |mark| Some(self.number(self.only_mark().unwrap_or(mark)).ok()?.value);
+        let [first, second] = match self.unit {
+            Unit::Named(unit) => likely_sizes(unit),
+            _ => [1.0; 2],
+        };
+        Some([read(Mark::Point)? * first, read(Mark::Comma)? * second])
     }
 
     /// `None` if it has too many digits.
@@ -257,9 +264,9 @@ fn fits(digits: &str, mark: Mark, may_group: bool) -> bool {
     whole.split(sign).all(is_digits) && (is_grouped(3) || (sign == ',' && is_grouped(2)))
 }
 
-/// Whether a number is negative, and its unit, by what stands before and after its digits.
+/// Whether a number is negative, its unit and its power of ten, by what stands around its digits.
 /// Accountants put a negative one in brackets.
-fn surroundings<'a>(before: &'a str, after: &'a str) -> Option<(bool, Unit<'a>)> {
+fn surroundings<'a>(before: &'a str, after: &'a str) -> Option<(bool, Unit<'a>, i32)> {
     /// `text` without one of `signs` at either end, and whether it had one.
     fn without<'a>(text: &'a str, signs: &[char]) -> (&'a str, bool) {
         let rest = text
@@ -272,24 +279,11 @@ fn surroundings<'a>(before: &'a str, after: &'a str) -> Option<(bool, Unit<'a>)>
     let (after, closes) = without(after, &[')']);
     let (before, has_minus) = without(before, &['-', '−', '–']);
     let (before, has_plus) = without(before, &['+']);
-    let unit = match (before, after) {
-        ("", "") => Unit::None,
-        ("", "%" | "％") | ("%", "") => Unit::Percent,
-        ("", unit) | (unit, "") if is_currency(unit) => Unit::Currency(unit),
-        _ => return None,
+    let (unit, power) = match (before, after) {
+        ("", "") => (Unit::None, 0),
+        ("", "%" | "％") | ("%", "") => (Unit::Percent, 0),
+        _ => money::currency(before, after).map(|(name, power)| (Unit::Currency(name), power))?,
     };
     let signs = u8::from(opens) + u8::from(has_minus) + u8::from(has_plus);
-    (opens == closes && signs <= 1).then_some((opens || has_minus, unit))
-}
-
-/// A sign, perhaps after a country as in `US$`, or a word.
-fn is_currency(unit: &str) -> bool {
-    let country = unit.strip_suffix(|sign| {
-        CURRENCY_SIGNS.contains(&sign) || ('\u{20a0}'..='\u{20cf}').contains(&sign)
-    });
-    let is_country =
-        |country: &str| country.len() <= 2 && country.bytes().all(|byte| byte.is_ascii_uppercase());
-    // `5 M€` is five million.
-    country.is_some_and(|country| is_country(country) && !["K", "M", "B", "T"].contains(&country))
-        || CURRENCY_WORDS.contains(&unit)
+    (opens == closes && signs <= 1).then_some((opens || has_minus, unit, power))
 }

@@ -4,6 +4,7 @@ use super::amount::{Amount, Mark};
 use super::cell::{Kind, Value};
 use super::moment::DateOrder;
 use super::number::Number;
+use super::scale::Scale;
 use crate::error::Error;
 use crate::shown::shown;
 
@@ -23,6 +24,17 @@ impl<'a> Literal<'a> {
     /// As [`Self::read`], where no table settles two readings.
     pub fn plain(text: &str) -> crate::error::Result<Option<(Number, Kind)>> {
         Literal::new(text).read(None, None, 0).map_err(Error::query)
+    }
+
+    /// The length of a duration with units, such as `36h` or `1h30m`, if it has one reading.
+    pub fn duration(text: &str) -> Option<Number> {
+        match Value::of_word(text.as_bytes()) {
+            Value::Amount(amount) if amount.doubtful_mark().is_none() => {
+                Scale::Durations.of_amount(&amount, amount.only_mark().unwrap_or(Mark::Point))
+            }
+            Value::Moment(moment) => Scale::Durations.of_moment(&moment),
+            _ => None,
+        }
     }
 
     /// `None` for text, a flag and a missing value. `mark` and `order` settle two readings, and

@@ -7,9 +7,11 @@ mod duration;
 mod literal;
 mod measure;
 mod moment;
+mod money;
 mod number;
 mod scale;
 mod signs;
+mod sizes;
 mod units;
 mod vocabulary;
 

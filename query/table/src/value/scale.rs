@@ -7,6 +7,7 @@ use super::cell::{Kind, Value};
 use super::moment::{DateOrder, Moment};
 use super::number::Number;
 use super::signs::narrowed;
+use super::sizes::Sizes;
 use super::units::{Base, Exact, singular, split_rate};
 
 /// No more than these convert into one another.
@@ -35,8 +36,7 @@ pub struct Units {
     has_part_of_nanosecond: bool,
     /// Then `B` stands for billions, not for bytes.
     has_part_of_b: bool,
-    /// Whether all numbers from 1,000 are multiples of 256, as in `2048 MB`, if there are any.
-    has_binary_sizes: Option<bool>,
+    sizes: Sizes,
 }
 
 impl Units {
@@ -57,7 +57,10 @@ impl Units {
                     self.add_name(name)
                 }
                 _ if amount.is_zero() => false,
-                Unit::None => self.add_name(""),
+                Unit::None => {
+                    self.note_size(amount, "");
+                    self.add_name("")
+                }
                 _ => is_first(&mut self.has_others),
             },
             Value::Moment(moment) if moment.has_date() => is_first(&mut self.has_others),
@@ -88,9 +91,7 @@ impl Units {
             self.has_part_of_nanosecond |= !matches!(seconds.nanoseconds(), Some((_, true)));
         }
         self.has_part_of_b |= name == "B" && exact.power < 0;
-        if exact.power == 0 && exact.digits >= 1000 && name != "B" {
-            *self.has_binary_sizes.get_or_insert(true) &= exact.digits % 256 == 0;
-        }
+        self.sizes.add(exact, name);
     }
 
     /// Whether no further cell can give them a scale.
@@ -106,10 +107,16 @@ impl Units {
         match &self.names[..] {
             _ if self.has_others => return None,
             [only] if !self.has_times => return Some(Scale::Written(singular(only).into())),
+            names if !self.has_times && self.sizes.are_bytes(names) => {
+                return Some(Scale::Converted {
+                    base: Base::Bytes { step: 1024 },
+                    per: String::new(),
+                });
+            }
             _ => {}
         }
         let has_kibi = self.names.iter().any(|name| name.contains("iB"));
-        let is_binary = self.has_binary_sizes == Some(true) && !has_kibi;
+        let is_binary = self.sizes.are_binary() && !has_kibi;
         let base = Base::all(if is_binary { 1024 } else { 1000 })
             .find(|&base| self.all_convert_to(base) && self.suits_b(base))?;
         let per = split_rate(self.names.first()?).1;

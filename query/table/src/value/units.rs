@@ -115,6 +115,23 @@ impl Base {
     }
 }
 
+/// How many of a base one `unit` is, with times in days, if that is first sought among times and
+/// counts, and if among the others. It is 1 for a unit that does not convert.
+pub(super) fn likely_sizes(unit: &str) -> [f64; 2] {
+    let (unit, _) = split_rate(unit);
+    let size = |base: Base| {
+        let size = base.size_of(unit)?.over(Exact::new(1, 0))?.value;
+        Some(if base == Base::Seconds {
+            size / 86_400.0
+        } else {
+            size
+        })
+    };
+    let first = Base::all(1000).find_map(size).unwrap_or(1.0);
+    let mut others = Base::all(1024).filter(|base| !matches!(base, Base::Seconds | Base::Ones));
+    [first, others.find_map(size).unwrap_or(first)]
+}
+
 fn seconds(unit: &str) -> Option<Exact> {
     Some(match singular(unit) {
         "ps" | "picosecond" => Exact::new(1, -12),

@@ -73,6 +73,37 @@ fn long_integers_are_exact_and_quoted_digits_are_text() {
 }
 
 #[test]
+fn a_value_with_a_unit_counts_what_it_meets_in_arithmetic() {
+    let sandbox = hotels();
+    let rows = [
+        "name,rating,start,end,wait,run,sales",
+        "a,1,2024-01-01,2024-01-02 12:00,500 ms,1500 ms,$1.2M",
+        "b,2,2024-01-01,2024-01-02 12:01,900 ms,1200 ms,$950k",
+        "c,1,2024-01-01,2024-01-01 01:30,100 ms,200 ms,$3B",
+    ];
+    sandbox.write("t.csv", rows.join("\n"));
+    for (condition, expected) in [
+        ("end - start > '36h'", "b"),
+        ("'1h30m' = abs(start - end)", "c"),
+        ("end >= start + '1.5 days'", "ab"),
+        ("end < '2024-01-01' + 2 * '1h'", "c"),
+        ("(end - start) / '1h' = 36", "a"),
+        ("(end - start) / rating > 'PT20H'", "a"),
+        ("wait + run > '2s'", "b"),
+        ("sales > '$1M' and sales / 2 < '$1bn'", "a"),
+    ] {
+        assert_passes(&sandbox, condition, expected);
+    }
+    for condition in [
+        "rating + 1 > '36h'",
+        "end - start > '2 kg'",
+        "wait * 2 > '1s'",
+    ] {
+        filtered(&sandbox, condition, 2);
+    }
+}
+
+#[test]
 fn a_doubtful_condition_is_refused() {
     let sandbox = hotels();
     for (condition, message) in [

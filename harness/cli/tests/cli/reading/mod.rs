@@ -416,6 +416,27 @@ fn numbered_columns_need_no_quotes_on_their_own() {
 }
 
 #[test]
+fn a_merged_number_is_not_added_up() {
+    let sandbox = skyproof();
+    let table = rows("g|fee|n\na|10|1\na||2\nb|15|1");
+    sandbox.write(
+        "book",
+        workbook::with_merged(&[("Data", &table)], &["C3:C4"]),
+    );
+    let run = |of, status| {
+        let line = ["aggregate", "book", "--by", "g", "--of", of];
+        Ended::of(&mut sandbox.command(line), status)
+    };
+    for of in ["sum(fee) max", "avg(n + fee * 2) max", "count(fee) max"] {
+        run(of, 2).says("line 3, column `fee`: `10` is merged over 2 rows");
+    }
+    assert!(run("max(fee) max", 0).stdout.ends_with("\nb,15\n"));
+    assert!(run("sum(fee * n) max", 0).stdout.ends_with("\na,30\n"));
+    let index = sandbox.run("index book --by g --measures fee --out t.index", 2);
+    index.says("is merged");
+}
+
+#[test]
 fn a_sheet_is_not_misread_in_silence() {
     let sandbox = skyproof();
     let table = rows("g|x|p|q\na|1.5|1.500 €|1.500\n|2|900 €|900\nb|3|1 €|1");

@@ -4,6 +4,7 @@
 //! categories and exact integers, in the three-valued logic of SQL.
 
 mod comparison;
+mod measures;
 
 use skyproof_core::expr::{Binary, Expr, Unary};
 use skyproof_table::value::is_missing;
@@ -34,6 +35,7 @@ enum Test {
 impl Filter {
     pub(crate) fn new(parts: &[Expr], scope: &mut dyn Scope) -> Result<Self> {
         let tests = parts.iter().map(|part| {
+            let part = &measures::converted(part, scope).map_err(Condition::error)?;
             let test = Test::new(part, scope).map_err(Condition::error)?;
             check_units(part, &mut |name| scope.notation_of(name)).map_err(Condition::error)?;
             Ok(test)

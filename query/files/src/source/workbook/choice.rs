@@ -30,21 +30,35 @@ pub(super) fn choose(
     head.is_head = true;
     // The sheets that are not empty, with the query's columns that they have.
     let mut filled = Vec::new();
+    let mut too_narrow = Vec::new();
+    let numbers = options.wanted.iter().map(|name| name.parse().ok());
+    let numbers = numbers.collect::<Option<Vec<usize>>>();
+    let last_counted = numbers.into_iter().flatten().max();
     book.read(&visible, &head, &mut |at, grid| {
         if !grid.rows.is_empty() {
             let columns = header::naming(&grid, options).map(|(_, columns)| columns);
             filled.push((at, columns.unwrap_or_default()));
         }
+        if header::fullest(&grid).map(|row| row.cells().len()) < last_counted {
+            too_narrow.push(at);
+        }
     })?;
-    let most = filled.iter().map(|(_, columns)| columns.len()).max();
-    filled.retain(|(_, columns)| Some(columns.len()) == most);
+    // A query that counts its columns fits each sheet that has enough of them.
+    let is_wide = |(at, _): &(usize, _)| too_narrow.binary_search(at).is_err();
+    let counts_columns = last_counted.is_some() && filled.iter().any(is_wide);
+    if counts_columns {
+        filled.retain(is_wide);
+    } else {
+        let most = filled.iter().map(|(_, columns)| columns.len()).max();
+        filled.retain(|(_, columns)| Some(columns.len()) == most);
+    }
 
     let name = |at: usize| book.sheets()[at].name.as_str();
     let names = || listed(filled.iter().map(|&(at, _)| name(at)));
     match &filled[..] {
         [] => Ok(first),
         [(only, _)] => Ok(*only),
-        [(at, columns), ..] if columns.is_empty() => {
+        [(at, columns), ..] if columns.is_empty() && !counts_columns => {
             let taken = format!("of the sheets {}, the first is read (see ", names());
             warnings.push(words![taken, setting("sheet"), ")"]);
             Ok(*at)

@@ -9,15 +9,15 @@ use skyproof_table::{Error, Result};
 
 use super::book::{Book, Sheet, damaged};
 use super::grid::{CELL_BYTES, Grid, too_large};
-use super::marks;
 use super::xml::Archive;
+use super::{binary, marks};
 
 type Bytes<'a> = Cursor<&'a [u8]>;
 
 enum Form<'a> {
     Xlsx(Xlsx<Bytes<'a>>, Archive<'a>),
-    Xlsb(Xlsb<Bytes<'a>>),
-    Xls(Xls<Bytes<'a>>),
+    Xlsb(Xlsb<Bytes<'a>>, Archive<'a>),
+    Xls(Xls<Bytes<'a>>, &'a [u8]),
 }
 
 pub(super) struct Excel<'a> {
@@ -27,12 +27,12 @@ pub(super) struct Excel<'a> {
 
 impl<'a> Excel<'a> {
     /// `room` is the memory that its cells may take.
-    pub(super) fn open(bytes: &'a [u8], archive: Option<Archive<'a>>, room: usize) -> Result<Self> {
-        let bytes = || Cursor::new(bytes);
+    pub(super) fn open(file: &'a [u8], archive: Option<Archive<'a>>, room: usize) -> Result<Self> {
+        let bytes = || Cursor::new(file);
         let form = match archive {
-            Some(archive) if archive.has("xl/workbook.bin") => {
-                Xlsb::new(bytes()).ok().map(Form::Xlsb)
-            }
+            Some(archive) if archive.has("xl/workbook.bin") => Xlsb::new(bytes())
+                .ok()
+                .map(|book| Form::Xlsb(book, archive)),
             Some(mut archive) => {
                 marks::check_styles(&mut archive, room)?;
                 Xlsx::new(bytes())
@@ -45,7 +45,7 @@ impl<'a> Excel<'a> {
                 options.max_cells = room / CELL_BYTES;
                 match Xls::new_with_options(bytes(), options) {
                     Err(XlsError::CellLimitExceeded { .. }) => return Err(too_large(room)),
-                    book => book.ok().map(Form::Xls),
+                    book => book.ok().map(|book| Form::Xls(book, file)),
                 }
             }
         };
@@ -55,8 +55,8 @@ impl<'a> Excel<'a> {
         })?;
         let sheets = match &form {
             Form::Xlsx(book, _) => book.sheets_metadata(),
-            Form::Xlsb(book) => book.sheets_metadata(),
-            Form::Xls(book) => book.sheets_metadata(),
+            Form::Xlsb(book, _) => book.sheets_metadata(),
+            Form::Xls(book, _) => book.sheets_metadata(),
         };
         let sheets = Vec::from_iter(sheets.iter().map(|sheet| Sheet {
             name: sheet.name.clone(),
@@ -82,7 +82,7 @@ impl Book for Excel<'_> {
             let mut grid = blank.clone();
             self.form.read_cells(name, &mut grid)?;
             if !grid.is_head {
-                self.form.read_marks(name, &mut grid)?;
+                self.form.read_marks(name, at, &mut grid)?;
             }
             visit(at, grid);
         }
@@ -99,11 +99,11 @@ impl Form<'_> {
                 let mut cells = book.worksheet_cells_reader(sheet).map_err(damaged)?;
                 put_all(grid, || cells.next_cell().map_err(damaged))
             }
-            Self::Xlsb(book) => {
+            Self::Xlsb(book, _) => {
                 let mut cells = book.worksheet_cells_reader(sheet).map_err(damaged)?;
                 put_all(grid, || cells.next_cell().map_err(damaged))
             }
-            Self::Xls(book) => {
+            Self::Xls(book, _) => {
                 let range = book.worksheet_range(sheet).map_err(damaged)?;
                 let (top, left) = range.start().unwrap_or_default();
                 range.used_cells().try_for_each(|(row, column, value)| {
@@ -113,13 +113,19 @@ impl Form<'_> {
         }
     }
 
-    fn read_marks(&mut self, sheet: &str, grid: &mut Grid) -> Result<()> {
-        grid.merged = match self {
-            Self::Xlsx(_, archive) => return marks::add(archive, sheet, grid),
-            Self::Xlsb(book) => book.merge_cells_by_sheet_name(sheet).map_err(damaged)?,
-            Self::Xls(book) => book.merge_cells_by_sheet_name(sheet).map_err(damaged)?,
-        };
-        Ok(())
+    /// `at` is the sheet's place among all.
+    fn read_marks(&mut self, sheet: &str, at: usize, grid: &mut Grid) -> Result<()> {
+        match self {
+            Self::Xlsx(_, archive) => marks::add(archive, sheet, grid),
+            Self::Xlsb(book, archive) => {
+                grid.merged = book.merge_cells_by_sheet_name(sheet).map_err(damaged)?;
+                binary::add_of_xlsb(archive, at, grid)
+            }
+            Self::Xls(book, file) => {
+                grid.merged = book.merge_cells_by_sheet_name(sheet).map_err(damaged)?;
+                binary::add_of_xls(file, at, grid)
+            }
+        }
     }
 }
 

@@ -140,6 +140,12 @@ fn locate(archive: &mut Archive<'_>, sheet: &str) -> Result<(String, bool)> {
     Ok((link.path, is_stale))
 }
 
+/// The part that the part `from` links to under this id.
+pub(super) fn linked_part(archive: &mut Archive<'_>, from: &str, id: &str) -> Result<String> {
+    let link = links(archive, from)?.remove(id);
+    Ok(link.ok_or_else(|| damaged("a sheet is missing"))?.path)
+}
+
 struct Link {
     kind: String,
     path: String,

@@ -3,6 +3,7 @@
 //! `excel` and `ods` fill a `grid`, `choice` finds the sheet that is meant, and `table` makes of
 //! its grid what a person sees in it.
 
+mod binary;
 mod book;
 mod choice;
 mod excel;

@@ -1,5 +1,6 @@
 //! What a sheet says beside its text.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use skyproof_table::{Error, Place, Result, Wanted, Words, find_name};
@@ -26,6 +27,15 @@ pub(crate) struct SheetNotes {
     pub warnings: Vec<Words>,
     pub hidden: HiddenRows,
     pub(super) uncomputed: Vec<Uncomputed>,
+    /// By column, the first value that is merged over several rows of data.
+    pub(super) merged: BTreeMap<usize, Merged>,
+}
+
+#[derive(Clone)]
+pub(super) struct Merged {
+    pub line: u64,
+    pub rows: usize,
+    pub text: String,
 }
 
 /// An uncomputed formula among the data.
@@ -38,6 +48,19 @@ pub(super) struct Uncomputed {
 }
 
 impl SheetNotes {
+    /// Refuses to add up a column that has a merged value.
+    pub(crate) fn check_merged(&self, table: &str, names: &[String], column: usize) -> Result<()> {
+        let Some(Merged { line, rows, text }) = self.merged.get(&column) else {
+            return Ok(());
+        };
+        let problem = format!(
+            "is merged over {rows} rows, so a sum, average or count may take it once or for each"
+        );
+        let place = Place::line(table, *line);
+        let error = Error::of_cell(place, &names[column], text, problem.into());
+        Err(error.with_remedy("unmerge it, and fill in the rows that it counts for"))
+    }
+
     /// Refuses the uncomputed formulas that a scan would take for text, as in a group's name. One
     /// that is needed as a number is unreadable, and so an error only if its row is used. `named`
     /// are the query's columns, if they are known, since a scan may also just copy a column.

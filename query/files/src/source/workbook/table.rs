@@ -12,7 +12,7 @@ use skyproof_table::{Error, Result, find_name, setting, words, write_cells};
 
 use super::grid::{Grid, Row, address};
 use super::header::{self, row_of};
-use super::notes::{HiddenRows, SheetNotes, UNCOMPUTED, Uncomputed};
+use super::notes::{HiddenRows, Merged, SheetNotes, UNCOMPUTED, Uncomputed};
 use crate::labels::is_total;
 use crate::options::ReadOptions;
 
@@ -28,7 +28,8 @@ pub(super) fn of_grid(
 
     let columns = columns_of(&grid, header, options);
     drop_strays(&mut grid, *columns.end(), notes);
-    for range in std::mem::take(&mut grid.merged) {
+    let merged = std::mem::take(&mut grid.merged);
+    for &range in &merged {
         fill(&mut grid, range, header, *columns.end())?;
     }
     if options.hidden_rows != Some(true) {
@@ -41,6 +42,16 @@ pub(super) fn of_grid(
     let place = |column: u32| (column - columns.start()) as usize;
     let with_points = grid.with_points.iter().filter(|at| columns.contains(at));
     notes.with_points = with_points.map(|&column| place(column)).collect();
+    for range in merged {
+        let rows = range.start.0.max(*data.start())..=range.end.0.min(*data.end());
+        for column in range.start.1.max(*columns.start())..=range.end.1.min(*columns.end()) {
+            if let btree_map::Entry::Vacant(entry) = notes.merged.entry(place(column))
+                && let Some(value) = merged_value(&mut grid, rows.clone(), column)?
+            {
+                entry.insert(value);
+            }
+        }
+    }
     let with_formulas = grid.rows.iter();
     for (&at, row) in with_formulas.filter(|(at, _)| grid.has_uncomputed && data.contains(at)) {
         let is_among_text = !row.cells().any(|(_, cell)| is_value(cell));
@@ -130,6 +141,32 @@ fn fill(grid: &mut Grid, range: Dimensions, header: Option<u32>, right: u32) -> 
         }
     }
     Ok(())
+}
+
+/// The value that was filled into these rows of a column, if there are several.
+fn merged_value(grid: &mut Grid, rows: RangeInclusive<u32>, column: u32) -> Result<Option<Merged>> {
+    // Ranges may overlap, so the work on each counts against the limit.
+    grid.take(1)?;
+    if rows.is_empty() {
+        return Ok(None);
+    }
+    let mut cells = grid
+        .rows
+        .range(rows)
+        .map(|(&at, row)| (at, row.get(column)));
+    let Some((at, Some(text))) = cells.next() else {
+        return Ok(None);
+    };
+    let rows = 1 + cells.take_while(|(_, cell)| cell.is_some()).count();
+    let value = Value::among_values(text.as_bytes());
+    let is_shared = rows > 1 && !matches!(value, Value::Text | Value::Missing);
+    let merged = is_shared.then(|| Merged {
+        line: u64::from(at) + 1,
+        rows,
+        text: text.into(),
+    });
+    grid.take(rows + text.len())?;
+    Ok(merged)
 }
 
 /// The hidden rows of data, if a visible row may be their total.

@@ -33,12 +33,16 @@ impl<'a> Archive<'a> {
         exact.or_else(|| self.0.file_names_raw().position(is_alike))
     }
 
-    pub(super) fn part(&mut self, path: &str) -> Result<Part<'_>> {
+    pub(super) fn bytes(&mut self, path: &str) -> Result<BufReader<Box<dyn Read + '_>>> {
         let at = self
             .find(path)
             .ok_or_else(|| damaged("a part is missing"))?;
         let bytes: Box<dyn Read + '_> = Box::new(self.0.by_index(at).map_err(damaged)?);
-        let mut reader = Reader::from_reader(BufReader::new(bytes));
+        Ok(BufReader::new(bytes))
+    }
+
+    pub(super) fn part(&mut self, path: &str) -> Result<Part<'_>> {
+        let mut reader = Reader::from_reader(self.bytes(path)?);
         reader.config_mut().expand_empty_elements = true;
         reader.config_mut().check_end_names = false;
         Ok(Part {
