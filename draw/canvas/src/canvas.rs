@@ -67,6 +67,27 @@ impl Canvas<'_> {
         drawn.expect(IN_MEMORY);
     }
 
+    /// A solid line that lets through what lies below, so that many of them show their density.
+    pub fn faint_line(&self, points: &[Xy], stroke: Stroke, opacity: f64) {
+        let points = Vec::from_iter(points.iter().copied().map(point));
+        let colour = stroke.colour.mix(opacity);
+        let line = PathElement::new(points, colour.stroke_width(units(stroke.width) as u32));
+        self.0.draw(&line).expect(IN_MEMORY);
+    }
+
+    /// Pales what lies in a rectangle, so that text on it can be read.
+    pub fn veil(&self, upper_left: Xy, lower_right: Xy) {
+        let corners = [point(upper_left), point(lower_right)];
+        let veil = Rectangle::new(corners, PAPER.mix(0.8).filled());
+        self.0.draw(&veil).expect(IN_MEMORY);
+    }
+
+    /// A disc without an edge.
+    pub fn dot(&self, centre: Xy, radius: f64, fill: RGBColor) {
+        let circle = Circle::new(point(centre), units(radius), fill.filled());
+        self.0.draw(&circle).expect(IN_MEMORY);
+    }
+
     pub fn shape(&self, corners: &[Xy], fill: RGBColor, edge: Option<Stroke>) {
         let points = Vec::from_iter(corners.iter().copied().map(point));
         self.0.draw(&Polygon::new(points, fill)).expect(IN_MEMORY);

@@ -57,9 +57,11 @@ impl Font {
     }
 
     pub fn width(self, text: &str) -> f64 {
-        self.description()
-            .box_size(text)
-            .map_or(0.0, |(width, _)| f64::from(width) / FINE)
+        let measured = self.description().box_size(text);
+        let own = measured.map_or(0.0, |(width, _)| f64::from(width) / FINE);
+        // The font has a narrow box for these, where a viewer's font draws a square or more.
+        let is_wide = |letter: &char| *letter >= '\u{2E80}';
+        own + text.chars().filter(is_wide).count() as f64 * self.size / 2.0
     }
 
     /// Breaks between words, and inside one that is longer than a line.

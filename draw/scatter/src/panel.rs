@@ -1,265 +1,207 @@
-//! Draws one pair of dimensions. The number of elements grows with the panel's area, not with the
-//! rows: many rows become shaded cells, and marks that coincide are drawn once.
+//! Draws one pair of dimensions: its grid, the rows, the series and their labels.
 
-use std::collections::HashSet;
+use std::mem::replace;
 
-use skyproof_canvas::{
-    Canvas, Dash, Font, GRID, HPos, Look, MUTED, PAPER, RGBColor, Stroke, Xy, steps,
-};
-use skyproof_core::{Direction, Relation, Result};
+use skyproof_canvas::{Canvas, Dash, GRID, HPos, MUTED, Stroke, Xy, steps};
+use skyproof_core::Direction;
 
+use crate::background::{Background, Grid};
+use crate::geometry::{Rect, Segment, distance};
+use crate::placing::{Disc, Room};
 use crate::scale::Scale;
-use crate::scatter::{Marks, Scatter, Style};
+use crate::scatter::Scatter;
+use crate::series::Series;
+use crate::style::{GREY, LABEL_FONT, Style, TICK_FONT};
 
-pub(crate) const GREY: RGBColor = SHADES[4];
-const SHADES: [RGBColor; 5] = [
-    RGBColor(0xDD, 0xE0, 0xE4),
-    RGBColor(0xD2, 0xD6, 0xDB),
-    RGBColor(0xC7, 0xCC, 0xD2),
-    RGBColor(0xBC, 0xC2, 0xC9),
-    RGBColor(0xB0, 0xB7, 0xC0),
-];
-pub(crate) const LARGE_MARK: f64 = 4.0;
-const CELL_PIXELS: f64 = 4.0;
-/// In all panels together. More rows are counted in cells.
-const MOST_DOTS: u64 = 6000;
-
-pub(crate) enum Background {
-    /// The shares of each row.
-    Dots(Vec<Xy>),
-    /// Line after line from the bottom.
-    Cells { across: usize, counts: Vec<u64> },
-}
-
-impl Background {
-    pub(crate) fn of_pairs(
-        rows: &Relation,
-        scales: &[Scale],
-        pairs: &[[usize; 2]],
-        size: Xy,
-    ) -> Result<Vec<Self>> {
-        let across = (size.0 / CELL_PIXELS) as usize;
-        let up = (size.1 / CELL_PIXELS) as usize;
-        let empty = |_| {
-            if rows.rows() * pairs.len() as u64 <= MOST_DOTS {
-                Self::Dots(Vec::new())
-            } else {
-                Self::Cells {
-                    across,
-                    counts: vec![0; across * up],
-                }
-            }
-        };
-        let mut backgrounds = Vec::from_iter(pairs.iter().map(empty));
-        let mut shares = Vec::new();
-        rows.scan(|batch| {
-            for row in 0..batch.rows {
-                shares.clear();
-                shares.extend(
-                    scales
-                        .iter()
-                        .zip(batch.values_of(row))
-                        .map(|(scale, &value)| scale.share(value)),
-                );
-                for (background, &[x, y]) in backgrounds.iter_mut().zip(pairs) {
-                    match background {
-                        Self::Dots(dots) => dots.push((shares[x], shares[y])),
-                        Self::Cells { counts, .. } => {
-                            let line = (shares[y] * up as f64) as usize;
-                            let column = (shares[x] * across as f64) as usize;
-                            counts[line * across + column] += 1;
-                        }
-                    }
-                }
-            }
-            Ok(())
-        })?;
-        Ok(backgrounds)
-    }
-
-    pub(crate) fn is_shaded(&self) -> bool {
-        matches!(self, Self::Cells { .. })
-    }
-}
+/// Marks that lie closer than this are drawn as one.
+const FINEST_PIXELS: f64 = 1.5;
 
 pub(crate) struct Panel<'a> {
-    /// The upper left one.
-    pub(crate) corner: Xy,
-    pub(crate) size: Xy,
-    pub(crate) columns: [usize; 2],
-    pub(crate) scales: [&'a Scale<'a>; 2],
-}
-
-pub(crate) fn mark(canvas: &Canvas, style: Style, at: Xy, radius: f64) {
-    match style {
-        Style::Level(_) if radius < 2.0 => canvas.disc(
-            at,
-            radius,
-            style.colour(),
-            Stroke::solid(style.colour(), 0.25),
-        ),
-        Style::Level(_) => canvas.disc(at, radius, style.colour(), Stroke::solid(PAPER, 0.5)),
-        Style::Group(group) => Look::of_index(group).marker(canvas, at, radius),
-        Style::Ring => {
-            canvas.disc(at, 6.0, PAPER, Stroke::solid(style.colour(), 2.0));
-            canvas.disc(at, 2.0, style.colour(), Stroke::solid(style.colour(), 0.5));
-        }
-    }
+    pub(crate) scatter: &'a Scatter<'a>,
+    pub(crate) frame: Rect,
+    pub(crate) scales: [Scale<'a>; 2],
+    pub(crate) most_marks: usize,
 }
 
 impl Panel<'_> {
-    fn place(&self, (x, y): Xy) -> Xy {
-        (
-            self.corner.0 + x * self.size.0,
-            self.corner.1 + (1.0 - y) * self.size.1,
-        )
+    #[inline]
+    pub(crate) fn place(&self, point: &[f64]) -> Xy {
+        let [x, y] = &self.scales;
+        self.frame.place((x.share(point), y.share(point)))
     }
 
-    pub(crate) fn draw(&self, canvas: &Canvas, background: &Background, scatter: &Scatter) {
-        let border = Stroke::new(MUTED, 0.75, Dash::Dotted);
+    /// Gives the places among the scatter's labels of those that found room, which are at most
+    /// `most_labels`.
+    pub(crate) fn draw(
+        &self,
+        canvas: &Canvas,
+        background: &Background,
+        most_labels: usize,
+    ) -> Vec<usize> {
+        self.draw_grid(canvas);
+        background.draw(canvas);
+        let corners = [(0.0, 0.0), (0.0, 1.0), (1.0, 1.0), (1.0, 0.0), (0.0, 0.0)];
+        let corners = corners.map(|shares| self.frame.place(shares));
+        canvas.line(&corners, Stroke::solid(GREY, 1.0));
+
+        let mut room = Room {
+            frame: self.frame,
+            marks: Vec::new(),
+            steps: Vec::new(),
+            open_side: self.open_side(),
+            placed: Vec::new(),
+        };
+        let all = &self.scatter.series;
+        for series in all.iter().rev() {
+            for line in self.steps(series) {
+                canvas.line(&line, Stroke::solid(series.style.colour(), 1.25));
+                room.steps.extend(line.array_windows());
+            }
+        }
+        let [radius, chosen_radius] = self.radii();
+        for (series, places) in all.iter().zip(self.thinned_places()).rev() {
+            let radius = match series.stands_out || series.style == Style::Ring {
+                true => chosen_radius,
+                false => radius,
+            };
+            for centre in places {
+                series.style.mark(canvas, centre, radius, series.stands_out);
+                room.marks.push(Disc { centre, radius });
+            }
+        }
+        let has_chosen = all.iter().any(|series| series.stands_out);
+        let named_radius = if has_chosen { chosen_radius } else { radius };
+        self.draw_labels(canvas, room, named_radius, most_labels)
+    }
+
+    fn draw_grid(&self, canvas: &Canvas) {
         for (axis, scale) in self.scales.iter().enumerate() {
-            let ticks = scale
-                .ticks
-                .iter()
-                .map(|&(share, _)| (share, Stroke::solid(GRID, 0.75)));
-            for (share, stroke) in ticks.chain(scale.borders.iter().map(|&share| (share, border))) {
-                let ends = [0.0, 1.0].map(|end| {
-                    self.place(if axis == 0 {
-                        (share, end)
-                    } else {
-                        (end, share)
-                    })
-                });
-                canvas.line(&ends, stroke);
+            let line = |share: f64, stroke: Stroke| {
+                let ends = [0.0, 1.0].map(|end| [(share, end), (end, share)][axis]);
+                canvas.line(&ends.map(|shares| self.frame.place(shares)), stroke);
+            };
+            for &(share, _) in &scale.ticks {
+                line(share, Stroke::solid(GRID, 0.75));
             }
-        }
-        match background {
-            Background::Dots(dots) => {
-                let edge = Stroke::solid(PAPER, 0.25);
-                for at in self.distinct_places(dots.iter().copied(), 1.0) {
-                    canvas.disc(at, 2.5, GREY, edge);
-                }
-            }
-            Background::Cells { across, counts } => self.shade(canvas, *across, counts),
-        }
-        let frame = [(0.0, 0.0), (0.0, 1.0), (1.0, 1.0), (1.0, 0.0), (0.0, 0.0)]
-            .map(|share| self.place(share));
-        canvas.line(&frame, Stroke::solid(GREY, 0.75));
-
-        let dimensions = scatter.dimensions.len();
-        let marked = scatter
-            .marks
-            .iter()
-            .map(|marks| marks.values.len() / dimensions)
-            .sum::<usize>();
-        let radius = (self.size.1 / 8.0 / (marked as f64).sqrt()).clamp(1.25, LARGE_MARK);
-        for marks in scatter.marks.iter().rev() {
-            let places =
-                self.distinct_places(self.shares(marks, dimensions), radius.min(2.0) * 1.2);
-            if marks.is_front && dimensions == 2 {
-                self.draw_front(canvas, places.clone(), marks.style);
-            }
-            for at in places {
-                mark(canvas, marks.style, at, radius);
+            for &share in &scale.borders {
+                line(share, Stroke::new(MUTED, 0.75, Dash::Dotted));
             }
         }
     }
 
-    fn shares(&self, marks: &Marks, dimensions: usize) -> impl Iterator<Item = Xy> {
-        let [x, y] = self.columns;
-        let [x_scale, y_scale] = self.scales;
-        marks
-            .values
-            .chunks_exact(dimensions)
-            .map(move |row| (x_scale.share(row[x]), y_scale.share(row[y])))
+    fn open_side(&self) -> Xy {
+        let [x, y] = self
+            .scales
+            .each_ref()
+            .map(|scale| match scale.dimension.axis.direction {
+                Some(Direction::Min) => -1.0,
+                Some(Direction::Max) => 1.0,
+                None => 0.0,
+            });
+        let length = distance((0.0, 0.0), (x, y));
+        (x / length, -y / length)
     }
 
-    /// The places, with one for all that fall in the same square of `pixels`.
-    fn distinct_places(&self, shares: impl Iterator<Item = Xy>, pixels: f64) -> Vec<Xy> {
-        let mut taken = HashSet::new();
-        let places = shares.map(|share| self.place(share));
-        places
-            .filter(|(x, y)| taken.insert([x / pixels, y / pixels].map(|at| at as u32)))
-            .collect()
-    }
-
-    /// The edge of the region that the front dominates.
-    fn draw_front(&self, canvas: &Canvas, mut places: Vec<Xy>, style: Style) {
-        let [Some(direction), Some(_)] = self.scales.map(|scale| scale.dimension.direction) else {
-            return;
-        };
-        places.sort_by(|a, b| {
-            if direction == Direction::Min {
-                a.0.total_cmp(&b.0)
-            } else {
-                b.0.total_cmp(&a.0)
-            }
+    /// Of a plain mark, and of one that stands out. The more there are, the smaller they get.
+    fn radii(&self) -> [f64; 2] {
+        let [plain, chosen] = [false, true].map(|stands_out| {
+            let series = self.scatter.series.iter();
+            let alike = series.filter(|series| series.stands_out == stands_out);
+            let count: usize = alike.map(|it| self.scatter.shown(it).count()).sum();
+            self.frame.height() / 8.0 / (count as f64).sqrt()
         });
-        canvas.line(&steps(&places), Stroke::solid(style.colour(), 1.0));
+        let plain = plain.clamp(1.75, 4.5);
+        [plain, (1.5 * chosen).clamp(plain + 1.25, 8.0)]
     }
 
-    fn shade(&self, canvas: &Canvas, across: usize, counts: &[u64]) {
-        let most = counts.iter().copied().max().unwrap_or(0).max(8) as f64;
-        let shade = |count: u64| {
-            (count > 0).then(|| ((count as f64).log(most + 1.0) * SHADES.len() as f64) as usize)
-        };
-        for (line, counts) in counts.chunks(across).enumerate() {
-            let mut x = self.corner.0;
-            let y = self.corner.1 + self.size.1 - line as f64 * CELL_PIXELS;
-            for run in counts.chunk_by(|&a, &b| shade(a) == shade(b)) {
-                let right = x + run.len() as f64 * CELL_PIXELS;
-                if let Some(shade) = shade(run[0]) {
-                    canvas.rectangle(
-                        (x, y - CELL_PIXELS),
-                        (right, y),
-                        SHADES[shade.min(SHADES.len() - 1)],
-                        None,
-                    );
+    /// The places of each series' marks. Where there are too many, one stands for all in its square,
+    /// so crowds get thinner and lone marks stay.
+    fn thinned_places(&self) -> Vec<Vec<Xy>> {
+        let places = |series| Vec::from_iter(self.scatter.shown(series).map(|it| self.place(it)));
+        let mut all = Vec::from_iter(self.scatter.series.iter().map(places));
+        let mut pixels = FINEST_PIXELS;
+        loop {
+            for (places, series) in all.iter_mut().zip(&self.scatter.series) {
+                // A few chosen ones are all drawn, however the others crowd.
+                if !series.stands_out || places.len() > self.most_marks / (2 * Style::GROUPS) {
+                    let mut taken = Grid::<bool>::new(self.frame, pixels);
+                    places.retain(|&at| !replace(taken.cell(at), true));
                 }
-                x = right;
+            }
+            if all.iter().map(Vec::len).sum::<usize>() <= self.most_marks {
+                return all;
+            }
+            pixels *= 1.3;
+        }
+    }
+
+    /// The edge of the region that a front dominates, in the pieces that lie inside the frame.
+    fn steps(&self, series: &Series) -> Vec<Vec<Xy>> {
+        let axes = &self.scatter.picture.axes;
+        let has_two_terms = axes.len() == 2 && axes.iter().all(|axis| axis.direction.is_some());
+        if !series.is_front || !has_two_terms {
+            return Vec::new();
+        }
+        // From the best in x to the best in y. Ties in x are those beyond the frame.
+        let (across, down) = self.open_side();
+        let mut places = Vec::from_iter(series.points.iter().map(|point| self.place(point)));
+        places.sort_by(|a, b| {
+            let by_x = (b.0 * across).total_cmp(&(a.0 * across));
+            by_x.then((a.1 * down).total_cmp(&(b.1 * down)))
+        });
+        places.dedup_by(|a, b| distance(*a, *b) < FINEST_PIXELS);
+
+        let mut pieces = Vec::<Vec<Xy>>::new();
+        let corners = steps(&places);
+        let inside = |step: &Segment| self.frame.clip(*step);
+        for [from, to] in corners.array_windows().filter_map(inside) {
+            match pieces.last_mut() {
+                Some(piece) if piece.last() == Some(&from) => piece.push(to),
+                _ => pieces.push(vec![from, to]),
             }
         }
+        pieces
     }
 
-    pub(crate) fn label_left(&self, canvas: &Canvas) {
-        for (share, label) in uncrowded(self.scales[1], self.size.1, |_| Font::SMALL.size) {
-            canvas.text(
-                label,
-                (self.corner.0 - 6.0, self.place((0.0, share)).1),
-                Font::SMALL,
-                HPos::Right,
-            );
+    fn draw_labels(&self, canvas: &Canvas, mut room: Room, radius: f64, most: usize) -> Vec<usize> {
+        let labels = &self.scatter.labels;
+        let marks = Vec::from_iter(labels.iter().map(|label| Disc {
+            centre: self.place(label.point),
+            radius,
+        }));
+        room.marks.extend(&marks);
+        let mut named = Vec::new();
+        for (index, (label, mark)) in labels.iter().zip(marks).enumerate() {
+            if named.len() == most {
+                break;
+            }
+            let size = (LABEL_FONT.width(&label.text) + 2.0, LABEL_FONT.size + 2.0);
+            let Some(placed) = room.place(mark, size) else {
+                continue;
+            };
+            let area = placed.area;
+            canvas.veil((area.left, area.top), (area.right, area.bottom));
+            if let Some(leader) = placed.leader {
+                canvas.line(&leader, Stroke::solid(MUTED, 0.75));
+            }
+            canvas.text(&label.text, area.centre(), LABEL_FONT, HPos::Center);
+            named.push(index);
+        }
+        named
+    }
+
+    pub(crate) fn draw_left_ticks(&self, canvas: &Canvas) {
+        for (share, label) in self.scales[1].uncrowded(self.frame.height(), |_| TICK_FONT.size) {
+            let (x, y) = self.frame.place((0.0, share));
+            canvas.text(label, (x - 7.0, y), TICK_FONT, HPos::Right);
         }
     }
 
-    pub(crate) fn label_below(&self, canvas: &Canvas) {
-        for (share, label) in uncrowded(self.scales[0], self.size.0, |label| {
-            Font::SMALL.width(label)
-        }) {
-            let (x, y) = self.place((share, 0.0));
-            canvas.text(label, (x, y + 12.0), Font::SMALL, HPos::Center);
+    pub(crate) fn draw_lower_ticks(&self, canvas: &Canvas) {
+        let length = |label: &str| TICK_FONT.width(label);
+        for (share, label) in self.scales[0].uncrowded(self.frame.width(), length) {
+            let (x, y) = self.frame.place((share, 0.0));
+            canvas.text(label, (x, y + 15.0), TICK_FONT, HPos::Center);
         }
     }
-}
-
-/// The ticks whose labels touch no earlier one. Those at the ends move inward, clear of the next
-/// panel's.
-fn uncrowded<'a>(
-    scale: &'a Scale,
-    pixels: f64,
-    length: impl Fn(&str) -> f64,
-) -> Vec<(f64, &'a str)> {
-    const OVERHANG: f64 = 6.0;
-    let mut kept = Vec::<(f64, &str)>::new();
-    for (share, label) in &scale.ticks {
-        let overhang = ((length(label) / 2.0 - OVERHANG) / pixels).clamp(0.0, 0.5);
-        let share = &share.clamp(overhang, 1.0 - overhang);
-        let is_clear = |&(other, text): &(f64, &str)| {
-            (share - other).abs() * pixels >= (length(label) + length(text)) / 2.0 + 4.0
-        };
-        if kept.iter().all(is_clear) {
-            kept.push((*share, label));
-        }
-    }
-    kept
 }

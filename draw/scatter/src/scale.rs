@@ -1,16 +1,25 @@
-//! Where a dimension's values lie along a panel. Missing values, infinities and a log scale's zero
+//! Where a dimension's values lie along an axis. Missing values, infinities and a log scale's zero
 //! get bands of their own beyond its ends, which plotters' coordinates have no place for.
 
-use skyproof_canvas::{Axis, AxisLabel, Font, ticks_within};
-use skyproof_core::{Direction, Missing, Relation, Result};
+use skyproof_canvas::{Axis, AxisLabel, ticks_within};
+use skyproof_core::{Direction, Missing};
+use skyproof_text::escaped;
 
-use crate::scatter::Dimension;
+use crate::dimension::Dimension;
+use crate::style::{AXIS_FONT, TICK_FONT};
+use crate::survey::Extent;
+use crate::ticks::ticks;
 
-const BAND_PIXELS: f64 = 26.0;
+const BAND_PIXELS: f64 = 32.0;
+/// Of an axis, however short that is.
+const WIDEST_BAND: f64 = 0.16;
 /// Keeps marks off the frame.
 const PADDING: f64 = 0.04;
-const PIXELS_A_TICK: f64 = 55.0;
-const WIDEST_LABEL: f64 = 130.0;
+const PIXELS_A_TICK: f64 = 75.0;
+const WIDEST_LABEL: f64 = 160.0;
+/// The shares of values that the axis does not reach.
+const BELOW: f64 = -1.0;
+const ABOVE: f64 = 2.0;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Band {
@@ -42,62 +51,12 @@ impl Band {
     }
 }
 
-/// What one pass learns of a column.
-#[derive(Clone)]
-struct ColumnSummary {
-    /// Of the finite values.
-    low: f64,
-    high: f64,
-    least_positive: f64,
-    positives: f64,
-    /// Of the positive values, which gives their geometric mean closely enough.
-    sum_of_exponents: f64,
-    has_fractions: bool,
-    bands: [bool; 4],
-}
-
-impl ColumnSummary {
-    const EMPTY: Self = Self {
-        low: f64::INFINITY,
-        high: f64::NEG_INFINITY,
-        least_positive: f64::INFINITY,
-        positives: 0.0,
-        sum_of_exponents: 0.0,
-        has_fractions: false,
-        bands: [false; 4],
-    };
-
-    #[inline]
-    fn add(&mut self, value: f64) {
-        if let Some(band) = Band::of(value, false) {
-            self.bands[band as usize] = true;
-            return;
-        }
-        self.low = self.low.min(value);
-        self.high = self.high.max(value);
-        self.has_fractions = self.has_fractions || value.fract() != 0.0;
-        if value > 0.0 {
-            self.least_positive = self.least_positive.min(value);
-            self.positives += 1.0;
-            self.sum_of_exponents += (value.to_bits() >> 52) as f64 - 1022.5;
-        }
-    }
-
-    /// A linear scale would crowd the typical value into its first twentieth.
-    fn wants_log(&self) -> bool {
-        let typical = (self.sum_of_exponents / self.positives).exp2();
-        self.low >= 0.0
-            && typical < self.high / 20.0
-            && self.least_positive > 1e-100
-            && self.high < 1e100
-    }
-}
-
 pub(crate) struct Scale<'a> {
-    pub(crate) dimension: &'a Dimension,
-    is_log: bool,
-    /// After [`Self::scaled`].
+    pub(crate) dimension: &'a Dimension<'a>,
+    pub(crate) is_log: bool,
     range: [f64; 2],
+    /// The range after [`scaled`].
+    scaled_range: [f64; 2],
     /// The shares of the length at which the range starts and ends.
     span: [f64; 2],
     /// The middle of each band.
@@ -108,121 +67,111 @@ pub(crate) struct Scale<'a> {
     pub(crate) borders: Vec<f64>,
 }
 
+/// Halved, so that no difference overflows.
+#[inline]
+fn scaled(value: f64, is_log: bool) -> f64 {
+    if is_log { value.ln() } else { value / 2.0 }
+}
+
 impl<'a> Scale<'a> {
-    pub(crate) fn of_columns(
-        rows: &Relation,
-        dimensions: &'a [Dimension],
-        pixels: f64,
-    ) -> Result<Vec<Self>> {
-        let mut summaries = vec![ColumnSummary::EMPTY; dimensions.len()];
-        rows.scan(|batch| {
-            for row in 0..batch.rows {
-                for (summary, &value) in summaries.iter_mut().zip(batch.values_of(row)) {
-                    summary.add(value);
-                }
-            }
-            Ok(())
-        })?;
-        Ok(summaries
-            .into_iter()
-            .zip(dimensions)
-            .map(|(summary, each)| Self::new(summary, each, pixels))
-            .collect())
-    }
-
-    fn new(mut summary: ColumnSummary, dimension: &'a Dimension, pixels: f64) -> Self {
-        let is_log = dimension.ticks.is_none() && summary.wants_log();
-        summary.bands[Band::Zero as usize] = is_log && summary.low == 0.0;
-        let low = if is_log {
-            summary.least_positive
+    pub(crate) fn new(dimension: &'a Dimension<'a>, extent: &Extent, pixels: f64) -> Self {
+        let suits_log = dimension.may_be_log() && extent.wants_log();
+        let is_log = dimension.is_log.unwrap_or(suits_log);
+        let least = if is_log {
+            extent.least_positive
         } else {
-            summary.low
+            extent.low
         };
-        let high = summary.high;
-
+        let range = [
+            dimension.low.unwrap_or(least),
+            dimension.high.unwrap_or(extent.high),
+        ];
         let mut scale = Self {
             dimension,
             is_log,
-            range: [0.0; 2],
+            range,
+            scaled_range: range.map(|end| scaled(end, is_log)),
             span: [0.0, 1.0],
-            bands: [0.5; 4],
+            bands: [BELOW; 4],
             ticks: Vec::new(),
             borders: Vec::new(),
         };
-        scale.range = [low, high].map(|end| scale.scaled(end));
-
-        let missing_is_high =
-            (dimension.direction == Some(Direction::Max)) == (dimension.missing == Missing::Best);
-        let from_the_ends = [
-            (Band::Missing, missing_is_high),
-            (Band::MinusInfinity, false),
-            (Band::Zero, false),
-            (Band::Infinity, true),
-        ];
-        for (band, is_high) in from_the_ends
-            .into_iter()
-            .filter(|&(band, _)| summary.bands[band as usize])
-        {
-            let end = &mut scale.span[usize::from(is_high)];
-            let inward = if is_high { -1.0 } else { 1.0 };
-            scale.bands[band as usize] = *end + inward * BAND_PIXELS / pixels / 2.0;
-            *end += inward * BAND_PIXELS / pixels;
-            scale.borders.push(*end);
-            scale
-                .ticks
-                .push((scale.bands[band as usize], band.label().into()));
-        }
+        scale.add_bands(extent, (BAND_PIXELS / pixels).min(WIDEST_BAND));
         scale.span = [scale.span[0] + PADDING, scale.span[1] - PADDING];
-
-        // A round value just beyond the range, such as 0, has room in the padding.
-        let margin = if is_log || low > high {
-            0.0
-        } else {
-            (high / 2.0 - low / 2.0) * PADDING
-        };
-        let low = (low - margin).max(f64::MIN);
-        let high = (high + margin).min(f64::MAX);
-        let ticks = match &dimension.ticks {
-            _ if low > high => Vec::new(),
-            Some(ticks) => ticks(low, high),
-            None if is_log => Axis::of_values(&[low, high], Some(true), AxisLabel::default()).ticks,
-            None => ticks_within(
-                low,
-                high,
-                (pixels / PIXELS_A_TICK).max(4.0),
-                summary.has_fractions,
-            ),
-        };
-        let within = ticks
-            .into_iter()
-            .filter(|(value, _)| (low..=high).contains(value));
-        let placed = within.map(|(value, label)| {
-            (
-                scale.share(value),
-                Font::SMALL.shorten(&label, WIDEST_LABEL),
-            )
-        });
-        let placed = Vec::from_iter(placed);
-        scale.ticks.extend(placed);
+        if range[0] <= range[1] {
+            scale.add_ticks(extent, (pixels / PIXELS_A_TICK).max(4.0));
+        }
         scale
     }
 
-    /// Halved, so that no difference overflows.
-    #[inline]
-    fn scaled(&self, value: f64) -> f64 {
-        if self.is_log { value.ln() } else { value / 2.0 }
+    fn add_bands(&mut self, extent: &Extent, width: f64) {
+        let is_max = self.dimension.axis.direction == Some(Direction::Max);
+        let missing_is_high = is_max == (self.dimension.missing == Missing::Best);
+        let from_the_ends = [
+            (Band::Missing, missing_is_high, extent.has_missing),
+            (Band::MinusInfinity, false, extent.has_infinity[0]),
+            (Band::Zero, false, self.is_log && extent.low == 0.0),
+            (Band::Infinity, true, extent.has_infinity[1]),
+        ];
+        for (band, is_high, is_needed) in from_the_ends {
+            let middle = &mut self.bands[band as usize];
+            if !is_needed {
+                *middle = if is_high { ABOVE } else { BELOW };
+                continue;
+            }
+            let end = &mut self.span[usize::from(is_high)];
+            let inward = if is_high { -width } else { width };
+            *middle = *end + inward / 2.0;
+            *end += inward;
+            self.borders.push(*end);
+            self.ticks.push((*middle, band.label().into()));
+        }
     }
 
-    /// From 0 to 1.
-    #[inline]
-    pub(crate) fn share(&self, value: f64) -> f64 {
-        if let Some(band) = Band::of(value, self.is_log) {
-            return self.bands[band as usize];
-        }
+    fn add_ticks(&mut self, extent: &Extent, about: f64) {
+        let Dimension { axis, .. } = self.dimension;
         let [low, high] = self.range;
+        // A round value just beyond the range, such as 0, has room in the padding.
+        let margin = match self.is_log {
+            true => 0.0,
+            false => (high / 2.0 - low / 2.0) * PADDING,
+        };
+        let reach = (low - margin).max(f64::MIN)..=(high + margin).min(f64::MAX);
+        let (low, high) = (*reach.start(), *reach.end());
+        let ticks = ticks(&axis.spelling, low, high).unwrap_or_else(|| {
+            // Within less than a decade, too few of a log scale's own ticks would show.
+            if self.is_log && high / low >= 10.0 {
+                Axis::of_values(&[low, high], Some(true), AxisLabel::default()).ticks
+            } else {
+                ticks_within(low, high, about, extent.has_fractions)
+            }
+        });
+        for (value, label) in ticks {
+            if reach.contains(&value) {
+                let label = TICK_FONT.shorten(&label, WIDEST_LABEL);
+                self.ticks.push((self.share_in_range(value), label));
+            }
+        }
+    }
+
+    /// From 0 to 1, or outside of that for a value that the axis does not reach.
+    #[inline]
+    pub(crate) fn share(&self, point: &[f64]) -> f64 {
+        let value = point[self.dimension.column];
+        match Band::of(value, self.is_log) {
+            Some(band) => self.bands[band as usize],
+            None if value < self.range[0] => BELOW,
+            None if value > self.range[1] => ABOVE,
+            None => self.share_in_range(value),
+        }
+    }
+
+    #[inline]
+    fn share_in_range(&self, value: f64) -> f64 {
+        let [low, high] = self.scaled_range;
         let [start, end] = self.span;
         let share = if low < high {
-            (self.scaled(value) - low) / (high - low)
+            (scaled(value, self.is_log) - low) / (high - low)
         } else {
             0.5
         };
@@ -230,28 +179,47 @@ impl<'a> Scale<'a> {
     }
 
     pub(crate) fn widest_label(&self) -> f64 {
-        self.ticks
-            .iter()
-            .map(|(_, label)| Font::SMALL.width(label))
-            .fold(0.0, f64::max)
+        let widths = self.ticks.iter().map(|(_, label)| TICK_FONT.width(label));
+        widths.fold(0.0, f64::max)
+    }
+
+    /// The ticks whose labels touch no earlier one. Those at the ends move inward, clear of the
+    /// next panel's.
+    pub(crate) fn uncrowded(&self, pixels: f64, length: impl Fn(&str) -> f64) -> Vec<(f64, &str)> {
+        const OVERHANG: f64 = 8.0;
+        const GAP: f64 = 6.0;
+        let mut kept = Vec::<(f64, &str)>::new();
+        for (share, label) in &self.ticks {
+            let own = length(label);
+            let overhang = ((own / 2.0 - OVERHANG) / pixels).clamp(0.0, 0.5);
+            let share = share.clamp(overhang, 1.0 - overhang);
+            let is_clear = |&(other, text): &(f64, &str)| {
+                (share - other).abs() * pixels >= (own + length(text)) / 2.0 + GAP
+            };
+            if kept.iter().all(is_clear) {
+                kept.push((share, label));
+            }
+        }
+        kept
+    }
+
+    pub(crate) fn name(&self) -> String {
+        escaped(&self.dimension.axis.title, &[]).into()
+    }
+
+    /// Such as `(min, log)`.
+    pub(crate) fn remarks(&self) -> Option<String> {
+        let goal = self.dimension.axis.direction.map(|goal| match goal {
+            Direction::Min => "min",
+            Direction::Max => "max",
+        });
+        let remarks = Vec::from_iter(goal.into_iter().chain(self.is_log.then_some("log")));
+        (!remarks.is_empty()).then(|| format!("({})", remarks.join(", ")))
     }
 
     pub(crate) fn title(&self, pixels: f64) -> String {
-        let goal = self.dimension.direction.map(|direction| {
-            if direction == Direction::Min {
-                "min"
-            } else {
-                "max"
-            }
-        });
-        let remarks =
-            Vec::from_iter(goal.into_iter().chain(self.is_log.then_some("log"))).join(", ");
-        let remarks = if remarks.is_empty() {
-            remarks
-        } else {
-            format!(" ({remarks})")
-        };
-        let room = pixels - Font::LABEL.width(&remarks);
-        Font::LABEL.shorten(&self.dimension.name, room) + &remarks
+        let remarks = self.remarks().map_or(String::new(), |it| format!(" {it}"));
+        let room = pixels - AXIS_FONT.width(&remarks);
+        AXIS_FONT.shorten(&self.name(), room) + &remarks
     }
 }

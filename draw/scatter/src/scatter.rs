@@ -1,71 +1,48 @@
-//! What a scatter plot shows, as plain data.
+//! What a plot shows, as plain data.
 
-use skyproof_canvas::{Look, RGBColor};
-use skyproof_core::{Direction, Missing, Relation};
+use skyproof_engine::Picture;
 
-/// From near to far, for series that follow one another.
-const RAMP: [RGBColor; 6] = [
-    RGBColor(0x0B, 0x3C, 0x8C),
-    RGBColor(0x1F, 0x9E, 0xC8),
-    RGBColor(0x2E, 0xA8, 0x5C),
-    RGBColor(0xD9, 0xB5, 0x00),
-    RGBColor(0xEE, 0x7B, 0x22),
-    RGBColor(0xC9, 0x5A, 0x8E),
-];
+use crate::dimension::Dimension;
+use crate::labels::Label;
+use crate::scale::Scale;
+use crate::series::Series;
+use crate::survey::Survey;
 
-/// The ticks from a least to a greatest value, each with its label.
-pub type Ticks = Box<dyn Fn(f64, f64) -> Vec<(f64, String)>>;
-
-pub struct Dimension {
-    pub name: String,
-    /// Which way is better, if any.
-    pub direction: Option<Direction>,
-    pub missing: Missing,
-    /// For values that are not plain numbers.
-    pub ticks: Option<Ticks>,
-}
-
-/// Rows that are drawn alike.
-pub struct Marks {
-    pub legend: String,
-    /// Row after row, a value for each dimension.
-    pub values: Vec<f64>,
-    pub style: Style,
-    /// They are one whole front, so with two dimensions steps join them.
-    pub is_front: bool,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Style {
-    /// One of [`Scatter::LEVEL_STYLES`].
-    Level(usize),
-    /// One of [`Scatter::GROUP_STYLES`].
-    Group(usize),
-    Ring,
-}
-
-pub struct Scatter {
-    pub title: String,
+pub(crate) struct Scatter<'a> {
+    pub(crate) picture: &'a Picture,
     /// At least two.
-    pub dimensions: Vec<Dimension>,
-    /// All rows, with a value for each dimension. NaN is missing.
-    pub rows: Relation,
-    pub rows_legend: String,
+    pub(crate) dimensions: Vec<Dimension<'a>>,
+    pub(crate) survey: Survey,
     /// The first lie on top.
-    pub marks: Vec<Marks>,
+    pub(crate) series: Vec<Series<'a>>,
+    /// The most telling first. There may be no room for all.
+    pub(crate) labels: Vec<Label<'a>>,
 }
 
-impl Style {
-    pub(crate) fn colour(self) -> RGBColor {
-        match self {
-            Self::Level(level) => RAMP[level],
-            Self::Group(group) => Look::of_index(group).colour,
-            Self::Ring => RGBColor(0xC6, 0x1A, 0x1A),
-        }
+impl<'a> Scatter<'a> {
+    /// Whether it lies within all ranges.
+    pub(crate) fn shows(&self, point: &[f64]) -> bool {
+        self.dimensions.iter().all(|each| each.admits(point))
     }
-}
 
-impl Scatter {
-    pub const LEVEL_STYLES: usize = RAMP.len();
-    pub const GROUP_STYLES: usize = Look::COUNT;
+    pub(crate) fn shown<'s>(&'s self, series: &'s Series<'a>) -> impl Iterator<Item = &'a [f64]> {
+        let points = series.points.iter().copied();
+        points.filter(|point| self.shows(point))
+    }
+
+    /// How many of the answer's points are shown.
+    pub(crate) fn shown_marks(&self) -> usize {
+        let marks = self.picture.marks.iter();
+        marks.filter(|mark| self.shows(&mark.point)).count()
+    }
+
+    pub(crate) fn scale(&self, dimension: usize, pixels: f64) -> Scale<'_> {
+        let extent = &self.survey.extents[dimension];
+        Scale::new(&self.dimensions[dimension], extent, pixels)
+    }
+
+    pub(crate) fn scales(&self, pixels: f64) -> Vec<Scale<'_>> {
+        let dimensions = 0..self.dimensions.len();
+        dimensions.map(|each| self.scale(each, pixels)).collect()
+    }
 }

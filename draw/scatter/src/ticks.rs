@@ -4,26 +4,24 @@ use skyproof_engine::Spelling;
 use skyproof_table::{Kind, Number};
 use skyproof_text::escaped;
 
-use crate::scatter::Ticks;
-
 const MINUTE: f64 = 60.0;
 const HOUR: f64 = 60.0 * MINUTE;
 const DAY: f64 = 24.0 * HOUR;
 /// An axis has at most so many steps between its ticks.
 const MOST_STEPS: u32 = 7;
 
-/// `None` for plain numbers.
-pub(crate) fn ticks(spelling: Spelling) -> Option<Ticks> {
+/// Those from `low` to `high` with their labels, or `None` for plain numbers.
+pub(crate) fn ticks(spelling: &Spelling, low: f64, high: f64) -> Option<Vec<(f64, String)>> {
     match spelling {
         Spelling::Number => None,
-        Spelling::Category(order) => Some(Box::new(move |_, _| {
+        Spelling::Category(order) => {
             let names = order.values().iter().map(|name| escaped(name, &[]).into());
-            (1..).map(f64::from).zip(names).collect()
-        })),
-        Spelling::Moment(kind) => Some(Box::new(move |low, high| {
+            Some((1..).map(f64::from).zip(names).collect())
+        }
+        &Spelling::Moment(kind) => {
             let months = month_ticks(low, high).filter(|_| kind == Kind::Date);
-            months.unwrap_or_else(|| clock_ticks(kind, low, high))
-        })),
+            Some(months.unwrap_or_else(|| clock_ticks(kind, low, high)))
+        }
     }
 }
 

@@ -8,6 +8,7 @@
 mod columns;
 mod delivery;
 mod flags;
+mod labels;
 mod plot;
 mod reading;
 mod running;

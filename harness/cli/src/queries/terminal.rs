@@ -90,7 +90,7 @@ fn describe(progress: Progress) -> String {
     }
 }
 
-fn tell(note: &Note) {
+pub(super) fn tell(note: &Note) {
     match note {
         Note::Warning(warning) => output::warn(warning.worded(&Flags)),
         Note::Remark(remark) => output::tell(remark.worded(&Flags)),

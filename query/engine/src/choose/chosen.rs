@@ -108,7 +108,7 @@ impl Chosen {
         for place in 0..candidates {
             values.clear();
             values_of(place as usize, &mut values);
-            picture.add(place, &values)?;
+            picture.add(place, &values, Vec::new)?;
             if let Some((_, level)) = chosen.next_if(|&(row, _)| row == place) {
                 picture.mark(place, &values, level, Vec::new());
             }

@@ -84,13 +84,13 @@ fn draw(
     let count = all.count();
     let stride = count.div_ceil(MOST_DRAWN).max(1);
     all.visit(stride, &run.engine.control, |pair| {
-        picture.add(pair.left, &values(pair))
+        picture.add(pair.left, &values(pair), || group_of(&looked_up, pair))
     })?;
     if stride > 1 {
         picture.sampled_from = Some(count);
         // The scales must reach the answer.
         for pair in chosen.iter().map(|&(pair, _)| pair).chain(target) {
-            picture.add(pair.left, &values(pair))?;
+            picture.add(pair.left, &values(pair), || group_of(&looked_up, pair))?;
         }
     }
     for &(pair, level) in chosen {

@@ -98,7 +98,8 @@ impl Engine {
 
 fn axis(Target { attribute, value }: &Target) -> Axis {
     Axis {
-        name: format!("{attribute}: distance from {value}"),
+        term: attribute.clone(),
+        title: format!("{attribute}: distance from {value}"),
         direction: Some(Direction::Min),
         spelling: Spelling::Number,
     }

@@ -195,11 +195,13 @@ impl RowCandidates {
                             .restored(at, &terms.preferences)
                             .map(|number| number.value),
                     );
-                    picture.add(place, &values)?;
+                    let group = || match terms.diffs.is_empty() {
+                        true => Vec::new(),
+                        false => block.keys.cells(at).map(String::from).collect(),
+                    };
+                    picture.add(place, &values, group)?;
                     if let Some((_, level)) = chosen.next_if(|&(own, _)| own == row) {
-                        let group = (!terms.diffs.is_empty())
-                            .then(|| block.keys.cells(at).map(String::from).collect());
-                        picture.mark(place, &values, level, group.unwrap_or_default());
+                        picture.mark(place, &values, level, group());
                     }
                     if target == Some(row) {
                         picture.ring(place, &values);

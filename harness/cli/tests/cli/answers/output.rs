@@ -160,7 +160,7 @@ fn no_input_is_overwritten_and_a_failure_leaves_the_old_output() {
         ("--stats a.json --output ./a.json", "--stats writes it too"),
         ("--output none/a.csv", "--output: cannot write none/a.csv"),
         ("--output .", "it is a folder"),
-        ("--plot a.jpg", "must end in .svg or .png"),
+        ("--plot a.jpg", "must end in .svg, .png or .pdf"),
         ("--output old.csv --nulls error", "is a missing value"),
     ] {
         run(&sandbox, &format!("{SKYLINE} {flags}"), 2).says(message);

@@ -1,10 +1,14 @@
 //! An answer among all that it was chosen from, as plain data for a plot.
 
+mod front;
+
 use foldhash::HashMap;
 use skyproof_core::{Direction, Env, Missing, Relation, RelationBuilder};
 use skyproof_table::Result;
 
-use crate::query::{Goal, Query, Term};
+use front::Front;
+
+use crate::query::{Choice, Goal, Query, Term};
 use crate::spelling::Spelling;
 
 /// A point has a value for each axis, and NaN is missing.
@@ -21,18 +25,21 @@ pub struct Picture {
     pub sampled_from: Option<u64>,
     /// The answer.
     pub marks: Vec<Mark>,
-    /// The cells of each `diff` group in the answer.
+    /// The whole skyline of `all`, if the answer is a choice that may leave out some of it: for each
+    /// group, its points end to end.
+    pub front: Option<Vec<Vec<f64>>>,
+    /// The cells of each `diff` group in `marks` or `front`.
     pub groups: Vec<Vec<String>>,
     /// The name and the point of the one that `why` asks about.
     pub ring: Option<(String, Vec<f64>)>,
     /// The answer was chosen by levels.
     pub has_levels: bool,
-    /// Each of the answer's levels is a whole front.
-    pub has_whole_fronts: bool,
 }
 
 pub struct Axis {
-    pub name: String,
+    /// What a user calls it.
+    pub term: String,
+    pub title: String,
     /// Which way is better, if any.
     pub direction: Option<Direction>,
     pub spelling: Spelling,
@@ -46,7 +53,8 @@ impl Axis {
             None
         };
         Self {
-            name: term.name.clone(),
+            term: term.name.clone(),
+            title: term.name.clone(),
             direction,
             spelling,
         }
@@ -55,6 +63,8 @@ impl Axis {
 
 pub struct Mark {
     pub point: Vec<f64>,
+    /// Its line of the answer, from 0.
+    pub line: usize,
     pub level: u32,
     /// A place in [`Picture::groups`].
     pub group: usize,
@@ -68,6 +78,7 @@ pub(crate) struct PictureBuilder<'q> {
     axes: Vec<Axis>,
     all: RelationBuilder,
     marks: Vec<Mark>,
+    front: Option<Front>,
     groups: HashMap<Vec<String>, usize>,
     ringed: Vec<f64>,
     pub sampled_from: Option<u64>,
@@ -78,6 +89,12 @@ fn point(place: u64, values: &[f64]) -> Vec<f64> {
         [only] => vec![(place + 1) as f64, only],
         _ => values.into(),
     }
+}
+
+/// Whether the answer may be other than whole fronts, and is best seen against the skyline.
+fn shows_front(choice: &Choice) -> bool {
+    let drops_copies = choice.distinct && choice.levels.is_none();
+    choice.why.is_none() && (choice.top.is_some() || drops_copies)
 }
 
 impl<'q> PictureBuilder<'q> {
@@ -91,14 +108,18 @@ impl<'q> PictureBuilder<'q> {
             axes.insert(
                 0,
                 Axis {
-                    name: format!("{noun}s in order"),
+                    term: format!("{noun}s in order"),
+                    title: format!("{noun}s in order"),
                     direction: None,
                     spelling: Spelling::Number,
                 },
             );
         }
+        let directions = axes.iter().map(|axis| axis.direction).collect();
+        let front = Front::new(directions, query.nulls.end(), env);
         Self {
             query,
+            front: shows_front(&query.choice).then_some(front),
             noun,
             all: RelationBuilder::new(0, axes.len(), &env.disk, env.memory.map(|bytes| bytes / 2)),
             axes,
@@ -109,20 +130,35 @@ impl<'q> PictureBuilder<'q> {
         }
     }
 
+    /// `group` gives its `diff` cells.
     #[inline]
-    pub(crate) fn add(&mut self, place: u64, values: &[f64]) -> Result<()> {
-        match values {
-            [_] => Ok(self.all.push(&[], &point(place, values))?),
-            _ => Ok(self.all.push(&[], values)?),
+    pub(crate) fn add(
+        &mut self,
+        place: u64,
+        values: &[f64],
+        group: impl FnOnce() -> Vec<String>,
+    ) -> Result<()> {
+        let point = match values {
+            [_] => &point(place, values),
+            _ => values,
+        };
+        if let Some(front) = &mut self.front {
+            front.add(point, group());
         }
+        Ok(self.all.push(&[], point)?)
+    }
+
+    fn place_of(&mut self, group: Vec<String>) -> usize {
+        let next = self.groups.len();
+        *self.groups.entry(group).or_insert(next)
     }
 
     /// `group` holds its `diff` cells.
     pub(crate) fn mark(&mut self, place: u64, values: &[f64], level: u32, group: Vec<String>) {
-        let next = self.groups.len();
-        let group = *self.groups.entry(group).or_insert(next);
+        let group = self.place_of(group);
         self.marks.push(Mark {
             point: point(place, values),
+            line: self.marks.len(),
             level,
             group,
         });
@@ -133,7 +169,16 @@ impl<'q> PictureBuilder<'q> {
         self.ringed = point(place, values);
     }
 
-    pub(crate) fn finish(self) -> Result<Picture> {
+    pub(crate) fn finish(mut self) -> Result<Picture> {
+        let front = self.front.take().map(|front| {
+            let mut placed = Vec::new();
+            for (cells, points) in front.finish() {
+                let place = self.place_of(cells);
+                placed.resize(self.groups.len(), Vec::new());
+                placed[place] = points;
+            }
+            placed
+        });
         let choice = &self.query.choice;
         let mut groups = vec![Vec::new(); self.groups.len()];
         for (cells, place) in self.groups {
@@ -147,13 +192,13 @@ impl<'q> PictureBuilder<'q> {
             all: self.all.finish(Vec::new())?,
             sampled_from: self.sampled_from,
             marks: self.marks,
+            front,
             groups,
             ring: choice
                 .why
                 .as_ref()
                 .map(|why| (why.to_string(), self.ringed)),
             has_levels: choice.depth().is_some(),
-            has_whole_fronts: choice.top.is_none() && choice.why.is_none(),
         })
     }
 }
