@@ -4,6 +4,7 @@ mod choosing;
 mod columns;
 mod conditions;
 mod output;
+mod plots;
 
 use crate::skyproof;
 use crate::support::{Ended, Sandbox};
