@@ -153,6 +153,8 @@ pub fn steps(points: &[Xy]) -> Vec<Xy> {
 /// in text are escaped.
 fn tidy(svg: &str) -> String {
     svg.replace(" opacity=\"1\"", "")
+        // A renderer gives each element with a plain opacity a layer of its own, which is slow.
+        .replace("fill=\"none\" opacity=", "fill=\"none\" stroke-opacity=")
         .replace(" stroke=\"none\"", "")
         .replace(" text-anchor=\"start\"", "")
         .replace(&format!(" font-family=\"{FONT}\""), "")

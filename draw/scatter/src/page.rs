@@ -20,8 +20,6 @@ const LEGEND_LINE: f64 = 22.0;
 const NOTE_LINE: f64 = 16.0;
 /// The room for a symbol in the legend.
 const SYMBOL: f64 = 24.0;
-/// More become parallel coordinates.
-const MOST_IN_A_MATRIX: usize = 4;
 
 pub(crate) struct Page<'a> {
     pub(crate) scatter: &'a Scatter<'a>,
@@ -92,12 +90,8 @@ impl Page<'_> {
         Ok((svg, named))
     }
 
-    fn is_parallel(&self) -> bool {
-        self.scatter.dimensions.len() > MOST_IN_A_MATRIX
-    }
-
     fn body(&self, area: Rect) -> Result<Body<'_>> {
-        let body = if self.is_parallel() {
+        let body = if self.scatter.is_parallel() {
             Parallel::new(self.scatter, area)?.map(Body::Parallel)
         } else {
             Matrix::new(self.scatter, area)?.map(Body::Matrix)
@@ -126,8 +120,8 @@ impl Page<'_> {
             survey,
             ..
         } = self.scatter;
-        let is_sample =
-            picture.sampled_from.is_some() || self.is_parallel() && survey.rows > MOST_LINES as u64;
+        let is_sample = picture.sampled_from.is_some()
+            || self.scatter.is_parallel() && survey.rows > MOST_LINES as u64;
         let rows = match is_sample {
             true => format!("a sample of the {}s", picture.noun),
             false => format!("other {}s", picture.noun),
@@ -159,7 +153,7 @@ impl Page<'_> {
         let (x, y) = key.at;
         let stands_out = key.series.is_some_and(|series| series.stands_out);
         match key.series {
-            _ if self.is_parallel() => {
+            _ if self.scatter.is_parallel() => {
                 let colour = key.series.map_or(GREY, |series| series.style.colour());
                 let stroke = Stroke::solid(colour, if stands_out { 4.0 } else { 2.0 });
                 canvas.line(&[(x, y), (x + 18.0, y)], stroke);
@@ -176,7 +170,7 @@ impl Page<'_> {
     /// Their lines, if so many points are `named`.
     fn notes(&self, named: usize) -> Vec<String> {
         let scatter = self.scatter;
-        let mut notes = match self.is_parallel() {
+        let mut notes = match self.scatter.is_parallel() {
             true => Parallel::notes(scatter),
             false => Matrix::notes(scatter),
         };

@@ -2,7 +2,7 @@
 
 use std::mem::replace;
 
-use skyproof_canvas::{Canvas, Dash, GRID, HPos, MUTED, Stroke, Xy, steps};
+use skyproof_canvas::{Canvas, Dash, GRID, HPos, INK, MUTED, Stroke, Xy, steps};
 use skyproof_core::Direction;
 
 use crate::background::{Background, Grid};
@@ -49,7 +49,6 @@ impl Panel<'_> {
             marks: Vec::new(),
             steps: Vec::new(),
             open_side: self.open_side(),
-            placed: Vec::new(),
         };
         let all = &self.scatter.series;
         for series in all.iter().rev() {
@@ -58,6 +57,7 @@ impl Panel<'_> {
                 room.steps.extend(line.array_windows());
             }
         }
+        let has_chosen = all.iter().any(|series| series.stands_out);
         let [radius, chosen_radius] = self.radii();
         for (series, places) in all.iter().zip(self.thinned_places()).rev() {
             let radius = match series.stands_out || series.style == Style::Ring {
@@ -66,10 +66,13 @@ impl Panel<'_> {
             };
             for centre in places {
                 series.style.mark(canvas, centre, radius, series.stands_out);
-                room.marks.push(Disc { centre, radius });
+                room.marks.push(Disc {
+                    centre,
+                    radius,
+                    is_answer: series.stands_out || !has_chosen,
+                });
             }
         }
-        let has_chosen = all.iter().any(|series| series.stands_out);
         let named_radius = if has_chosen { chosen_radius } else { radius };
         self.draw_labels(canvas, room, named_radius, most_labels)
     }
@@ -165,24 +168,28 @@ impl Panel<'_> {
 
     fn draw_labels(&self, canvas: &Canvas, mut room: Room, radius: f64, most: usize) -> Vec<usize> {
         let labels = &self.scatter.labels;
-        let marks = Vec::from_iter(labels.iter().map(|label| Disc {
-            centre: self.place(label.point),
-            radius,
+        let wanted = Vec::from_iter(labels.iter().map(|label| {
+            let mark = Disc {
+                centre: self.place(label.point),
+                radius,
+                is_answer: true,
+            };
+            (
+                mark,
+                (LABEL_FONT.width(&label.text) + 4.0, LABEL_FONT.size + 2.0),
+            )
         }));
-        room.marks.extend(&marks);
+        room.marks.extend(wanted.iter().map(|(mark, _)| mark));
         let mut named = Vec::new();
-        for (index, (label, mark)) in labels.iter().zip(marks).enumerate() {
-            if named.len() == most {
-                break;
-            }
-            let size = (LABEL_FONT.width(&label.text) + 2.0, LABEL_FONT.size + 2.0);
-            let Some(placed) = room.place(mark, size) else {
+        for (index, (label, placed)) in labels.iter().zip(room.place_all(&wanted, most)).enumerate()
+        {
+            let Some(placed) = placed else {
                 continue;
             };
             let area = placed.area;
             canvas.veil((area.left, area.top), (area.right, area.bottom));
             if let Some(leader) = placed.leader {
-                canvas.line(&leader, Stroke::solid(MUTED, 0.75));
+                canvas.line(&leader, Stroke::solid(INK, 0.75));
             }
             canvas.text(&label.text, area.centre(), LABEL_FONT, HPos::Center);
             named.push(index);

@@ -15,6 +15,8 @@ const BAND_PIXELS: f64 = 32.0;
 const WIDEST_BAND: f64 = 0.16;
 /// Keeps marks off the frame.
 const PADDING: f64 = 0.04;
+/// At the better end, where labels cover no rows.
+const ROOM_FOR_LABELS: f64 = 0.07;
 const PIXELS_A_TICK: f64 = 75.0;
 const WIDEST_LABEL: f64 = 160.0;
 /// The shares of values that the axis does not reach.
@@ -74,7 +76,12 @@ fn scaled(value: f64, is_log: bool) -> f64 {
 }
 
 impl<'a> Scale<'a> {
-    pub(crate) fn new(dimension: &'a Dimension<'a>, extent: &Extent, pixels: f64) -> Self {
+    pub(crate) fn new(
+        dimension: &'a Dimension<'a>,
+        extent: &Extent,
+        pixels: f64,
+        has_labels: bool,
+    ) -> Self {
         let suits_log = dimension.may_be_log() && extent.wants_log();
         let is_log = dimension.is_log.unwrap_or(suits_log);
         let least = if is_log {
@@ -98,6 +105,12 @@ impl<'a> Scale<'a> {
         };
         scale.add_bands(extent, (BAND_PIXELS / pixels).min(WIDEST_BAND));
         scale.span = [scale.span[0] + PADDING, scale.span[1] - PADDING];
+        match dimension.axis.direction {
+            _ if !has_labels => {}
+            Some(Direction::Min) if dimension.low.is_none() => scale.span[0] += ROOM_FOR_LABELS,
+            Some(Direction::Max) if dimension.high.is_none() => scale.span[1] -= ROOM_FOR_LABELS,
+            _ => {}
+        }
         if range[0] <= range[1] {
             scale.add_ticks(extent, (pixels / PIXELS_A_TICK).max(4.0));
         }

@@ -8,6 +8,9 @@ use crate::scale::Scale;
 use crate::series::Series;
 use crate::survey::Survey;
 
+/// More dimensions become parallel coordinates.
+const MOST_IN_A_MATRIX: usize = 4;
+
 pub(crate) struct Scatter<'a> {
     pub(crate) picture: &'a Picture,
     /// At least two.
@@ -20,6 +23,10 @@ pub(crate) struct Scatter<'a> {
 }
 
 impl<'a> Scatter<'a> {
+    pub(crate) fn is_parallel(&self) -> bool {
+        self.dimensions.len() > MOST_IN_A_MATRIX
+    }
+
     /// Whether it lies within all ranges.
     pub(crate) fn shows(&self, point: &[f64]) -> bool {
         self.dimensions.iter().all(|each| each.admits(point))
@@ -38,7 +45,8 @@ impl<'a> Scatter<'a> {
 
     pub(crate) fn scale(&self, dimension: usize, pixels: f64) -> Scale<'_> {
         let extent = &self.survey.extents[dimension];
-        Scale::new(&self.dimensions[dimension], extent, pixels)
+        let has_labels = !self.labels.is_empty() && !self.is_parallel();
+        Scale::new(&self.dimensions[dimension], extent, pixels, has_labels)
     }
 
     pub(crate) fn scales(&self, pixels: f64) -> Vec<Scale<'_>> {

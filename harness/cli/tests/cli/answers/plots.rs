@@ -128,7 +128,9 @@ fn labels_cover_nothing_and_those_without_room_are_counted() {
         let line = front(&sandbox, rows, 2);
         let svg = plot(&sandbox, &format!("{line} --label name"));
         let veils = svg.elements("rect", "opacity");
-        let labels = veils.iter().map(|it| lengths(it, ["x", "y", "width", "height"]));
+        let labels = veils
+            .iter()
+            .map(|it| lengths(it, ["x", "y", "width", "height"]));
         let labels = Vec::from_iter(labels);
         for (index, &[x, y, width, height]) in labels.iter().enumerate() {
             let (right, bottom) = (x + width, y + height);
@@ -160,7 +162,13 @@ fn any_text_of_a_label_or_a_title_stays_text() {
     let rows = format!("<script>,1,1\n\u{1b}[2J,2,2\n,3,3\n東京,4,4\n{long},5,5\n");
     sandbox.write("t.csv", format!("name,price,rating\n{rows}"));
     let svg = plot(&sandbox, &format!("{SKYLINE} --label name --title <b>&"));
-    for text in ["&lt;script&gt;", "\\u{1b}[2J", "(none)", "東京", "&lt;b&gt;&amp;"] {
+    for text in [
+        "&lt;script&gt;",
+        "\\u{1b}[2J",
+        "(none)",
+        "東京",
+        "&lt;b&gt;&amp;",
+    ] {
         assert!(svg.has_text(text), "{text}");
     }
     assert!(svg.markup.contains("…<") && svg.markup.len() < 20_000);
@@ -197,7 +205,12 @@ fn axes_scales_and_the_size_can_be_set() {
         let marks = plot(&sandbox, &format!("{SKYLINE} {flags}")).marks(FIRST_LEVEL);
         (100.0 * (marks[1][0] - marks[0][0]) / (marks[2][0] - marks[0][0])).round()
     };
-    let flags = ["--linear price", "--log price", "--log x", "--axes rating,price"];
+    let flags = [
+        "--linear price",
+        "--log price",
+        "--log x",
+        "--axes rating,price",
+    ];
     assert_eq!(flags.map(middle), [9.0, 50.0, 50.0, 50.0]);
 
     let svg = plot(&sandbox, &format!("{SKYLINE} --range price=5..200"));
@@ -262,7 +275,10 @@ fn of_a_large_answer_a_sample_is_drawn_and_the_plot_says_so() {
         let line = front(&sandbox, 5000, terms);
         let markup = plot(&sandbox, &format!("{line} -o out.csv")).markup;
         let drawn = markup.matches("<polyline").count() + markup.matches("<circle").count();
-        assert!(drawn < 10_000 / (terms - 3) && markup.len() < 2_000_000, "{drawn}");
+        assert!(
+            drawn < 10_000 / (terms - 3) && markup.len() < 2_000_000,
+            "{drawn}"
+        );
         assert!(markup.contains("a sample"));
     }
 }
