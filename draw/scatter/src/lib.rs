@@ -26,4 +26,4 @@ mod ticks;
 
 pub use answer::{Image, ImageFormat, plot};
 pub use labels::LabelTexts;
-pub use options::{AxisRange, PlotOptions, Size, split_list};
+pub use options::{AxisRange, PlotOptions, Size};

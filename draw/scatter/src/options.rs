@@ -81,34 +81,9 @@ impl FromStr for AxisRange {
             (!text.is_empty()).then(|| text.to_owned())
         };
         Ok(Self {
-            term: unquoted(term),
+            term: term.trim().into(),
             low: end(low),
             high: end(high),
         })
-    }
-}
-
-/// The items of a list, which are parted by the commas outside brackets and double quotes.
-pub fn split_list(text: &str) -> Vec<String> {
-    let mut is_quoted = false;
-    let mut depth = 0_usize;
-    let items = text.split(|letter| {
-        match letter {
-            '"' => is_quoted = !is_quoted,
-            '(' if !is_quoted => depth += 1,
-            ')' if !is_quoted => depth = depth.saturating_sub(1),
-            _ => {}
-        }
-        letter == ',' && !is_quoted && depth == 0
-    });
-    items.map(unquoted).collect()
-}
-
-fn unquoted(name: &str) -> String {
-    let name = name.trim();
-    let inner = name.strip_prefix('"').and_then(|it| it.strip_suffix('"'));
-    match inner {
-        Some(inner) if !inner.replace("\"\"", "").contains('"') => inner.replace("\"\"", "\""),
-        _ => name.into(),
     }
 }

@@ -141,7 +141,7 @@ impl Panel<'_> {
     /// The edge of the region that a front dominates, in the pieces that lie inside the frame.
     fn steps(&self, series: &Series) -> Vec<Vec<Xy>> {
         let axes = &self.scatter.picture.axes;
-        let has_two_terms = axes.len() == 2 && axes.iter().all(|axis| axis.direction.is_some());
+        let has_two_terms = axes.len() == 2 && axes[0].direction.is_some() && !axes[1].breaks_tie;
         if !series.is_front || !has_two_terms {
             return Vec::new();
         }

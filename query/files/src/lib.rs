@@ -25,7 +25,7 @@ use skyproof_table::{Resources, Result};
 pub use destination::{buffered, check_outputs, spare_inputs, write_file};
 pub use file::File;
 pub use options::{ReadOption, ReadOptions};
-pub use output::{Answer, Format, Header, Rows, Selection, check_ending};
+pub use output::{Answer, Format, Header, Rows, Selection, check_ending, listed_names};
 
 use form::of_source;
 use source::Source;

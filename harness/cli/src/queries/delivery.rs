@@ -104,9 +104,13 @@ impl DeliveryFlags {
 }
 
 impl Delivery<'_> {
-    /// Those of the `header` that are printed by name or sorted by. A wrong name is an error.
+    /// Those of the `header` that are printed by name, sorted by or labels. A wrong name is an error.
     pub(crate) fn named_columns(&self, header: &Header) -> Result<Vec<String>> {
-        let places = self.selection.find(header)?.into_iter();
+        let mut places = self.selection.find(header)?;
+        if let Some(plot) = &self.plot {
+            places.extend(plot.label_columns(header)?);
+        }
+        let places = places.into_iter();
         Ok(places.map(|at| header.names()[at].clone()).collect())
     }
 
@@ -128,7 +132,7 @@ impl Delivery<'_> {
             write_stats(path, answer.stats())?;
         }
         if let Some(plot) = &self.plot {
-            plot.write(&mut answer, files)?;
+            plot.write(&mut answer, files, &self.selection.extra)?;
         }
         let rows = files
             .iter()

@@ -2,74 +2,64 @@
 
 use std::collections::BTreeMap;
 
-use skyproof_engine::{Answer, Result};
-use skyproof_files::File;
-use skyproof_scatter::split_list;
-use skyproof_table::{Column, Needs, Number, Wanted, find_name};
+use skyproof_engine::arrow_array::ArrayRef;
+use skyproof_engine::{Answer, Result, Source};
+use skyproof_files::{File, Header};
+use skyproof_table::{Column, Kind, Needs, Number, Wanted};
 
+/// All columns that a label can be made of.
 pub(super) struct LabelColumns<'a> {
-    answer: &'a Answer,
-    files: &'a [Box<dyn File>],
-    columns: Vec<(String, Origin)>,
+    pub(super) header: Header,
+    origins: Vec<Origin<'a>>,
 }
 
-#[derive(Clone, Copy)]
-enum Origin {
-    File { file: usize, column: usize },
-    Computed(usize),
+enum Origin<'a> {
+    File(&'a dyn File, &'a Source, usize),
+    Computed(&'a ArrayRef),
 }
 
 impl<'a> LabelColumns<'a> {
-    /// `list` names columns of the answer. In a join, `l.` or `r.` is needed only to tell two apart.
-    pub(super) fn find(list: &str, answer: &'a Answer, files: &'a [Box<dyn File>]) -> Result<Self> {
-        let mut names = Vec::new();
-        let mut bare_names = Vec::new();
+    pub(super) fn of(
+        answer: &'a Answer,
+        files: &'a [Box<dyn File>],
+        extra: &'a [(String, ArrayRef)],
+    ) -> Self {
+        let mut header = Header::default();
         let mut origins = Vec::new();
-        for (file, (table, source)) in files.iter().zip(answer.sources()).enumerate() {
-            for (column, name) in table.columns().iter().enumerate() {
-                names.push(format!("{}{name}", source.prefix));
-                bare_names.push(name.clone());
-                origins.push(Origin::File { file, column });
+        for (file, source) in files.iter().zip(answer.sources()) {
+            header.add(source.prefix, file.columns());
+            let columns = 0..file.columns().len();
+            origins.extend(columns.map(|column| Origin::File(&**file, source, column)));
+        }
+        let computed = answer.computed();
+        let names = computed.schema_ref().fields().iter().map(|it| it.name());
+        let extra = extra.iter().map(|(name, array)| (name, array));
+        for (name, array) in names.zip(computed.columns()).chain(extra) {
+            if !header.names().contains(name) {
+                header.add("", std::slice::from_ref(name));
+                origins.push(Origin::Computed(array));
             }
         }
-        for (column, field) in answer.computed().schema_ref().fields().iter().enumerate() {
-            if !names.contains(field.name()) {
-                names.push(field.name().clone());
-                origins.push(Origin::Computed(column));
-            }
-        }
-        let find = |name: String| {
-            let place = find_name("column", &name, &names)
-                .or_else(|unknown| find_name("column", &name, &bare_names).or(Err(unknown)))
-                .map_err(|error| error.in_setting("label"))?;
-            Ok((name, origins[place]))
-        };
-        // A column's own name may hold a comma.
-        let columns = match find(list.into()) {
-            Ok(column) => vec![column],
-            Err(_) => split_list(list)
-                .into_iter()
-                .map(find)
-                .collect::<Result<_>>()?,
-        };
-        Ok(Self {
-            answer,
-            files,
-            columns,
-        })
+        Self { header, origins }
     }
 
-    /// Among several cells, a number gets its column's name: `adam, lr=0.01, depth=3`.
-    pub(super) fn texts(&self, lines: &[usize]) -> Result<Vec<String>> {
+    /// Each of `columns` is a name and a place in the header. Among several cells, a number gets its
+    /// column's name: `adam, lr=0.01, depth=3`.
+    pub(super) fn texts<'c>(
+        &self,
+        columns: impl ExactSizeIterator<Item = (&'c String, &'c usize)>,
+        lines: &[usize],
+    ) -> Result<Vec<String>> {
+        let is_alone = columns.len() == 1;
         let mut labels = vec![Vec::new(); lines.len()];
-        for (name, origin) in &self.columns {
-            let cells = match *origin {
-                Origin::File { file, column } => self.fetched(file, column, lines)?,
-                Origin::Computed(column) => self.computed(column, lines)?,
+        for (name, &place) in columns {
+            let cells = match self.origins[place] {
+                Origin::File(file, source, column) => fetched(file, source, column, lines)?,
+                Origin::Computed(array) => computed(array, lines)?,
             };
             for (label, cell) in labels.iter_mut().zip(cells) {
                 label.push(match cell.trim() {
-                    _ if self.columns.len() == 1 => cell,
+                    _ if is_alone => cell,
                     "" => format!("no {name}"),
                     cell if Number::of_text(cell).is_some() => format!("{name}={cell}"),
                     cell => cell.into(),
@@ -78,41 +68,45 @@ impl<'a> LabelColumns<'a> {
         }
         Ok(labels.iter().map(|cells| cells.join(", ")).collect())
     }
+}
 
-    fn fetched(&self, file: usize, column: usize, lines: &[usize]) -> Result<Vec<String>> {
-        let mut row_of_line = BTreeMap::from_iter(lines.iter().map(|&line| (line, 0)));
-        for (line, row) in self.answer.sources()[file].rows().enumerate() {
-            row_of_line.entry(line).and_modify(|own| *own = row);
-        }
-        // A row of a join may stand in many lines, and in any order.
-        let mut rows = Vec::from_iter(row_of_line.values().copied());
-        rows.sort_unstable();
-        rows.dedup();
-        let needs = Needs::TEXT;
-        let batch = self.files[file].fetch(&rows, &[Wanted { column, needs }])?;
-        let cells = Column::read(batch.column(0), needs)?;
-        let place = |line| rows.partition_point(|row| *row < row_of_line[line]);
-        Ok(lines
-            .iter()
-            .map(|line| cells.spelling(place(line)).into())
-            .collect())
+fn fetched(
+    file: &dyn File,
+    source: &Source,
+    column: usize,
+    lines: &[usize],
+) -> Result<Vec<String>> {
+    let mut row_of_line = BTreeMap::from_iter(lines.iter().map(|&line| (line, 0)));
+    for (line, row) in source.rows().enumerate() {
+        row_of_line.entry(line).and_modify(|own| *own = row);
     }
+    // A row of a join may stand in many lines, and in any order.
+    let mut rows = Vec::from_iter(row_of_line.values().copied());
+    rows.sort_unstable();
+    rows.dedup();
+    let needs = Needs::TEXT;
+    let batch = file.fetch(&rows, &[Wanted { column, needs }])?;
+    let cells = Column::read(batch.column(0), needs)?;
+    let place = |line| rows.partition_point(|row| *row < row_of_line[line]);
+    Ok(lines
+        .iter()
+        .map(|line| cells.spelling(place(line)).into())
+        .collect())
+}
 
-    fn computed(&self, column: usize, lines: &[usize]) -> Result<Vec<String>> {
-        let array = self.answer.computed().column(column);
-        let is_numeric = array.data_type().is_numeric();
-        let needs = if is_numeric {
-            Needs::VALUES
-        } else {
-            Needs::TEXT
-        };
-        let cells = Column::read(array, needs)?;
-        let text = |&line: &usize| match cells.has().text {
-            true => cells.spelling(line).into(),
-            false => cells.number(line).map_or(String::new(), short),
-        };
-        Ok(lines.iter().map(text).collect())
-    }
+fn computed(array: &ArrayRef, lines: &[usize]) -> Result<Vec<String>> {
+    let is_numeric = array.data_type().is_numeric();
+    let needs = if is_numeric {
+        Needs::VALUES
+    } else {
+        Needs::TEXT
+    };
+    let cells = Column::read(array, needs)?;
+    let text = |&line: &usize| match cells.has().text {
+        true => cells.spelling(line).into(),
+        false => cells.number(line).map_or(String::new(), short),
+    };
+    Ok(lines.iter().map(text).collect())
 }
 
 /// A whole number keeps all its digits, and any other at least four.
@@ -124,5 +118,5 @@ fn short(number: Number) -> String {
         value if value.abs() >= 1000.0 => value.round().into(),
         _ => digits(4).map_or(number, |value: f64| value.into()),
     };
-    skyproof_table::Kind::Number.text(rounded)
+    Kind::Number.text(rounded)
 }

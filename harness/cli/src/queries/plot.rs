@@ -2,9 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use skyproof_engine::arrow_array::ArrayRef;
 use skyproof_engine::{Answer, Error, Result};
-use skyproof_files::{File, write_file};
-use skyproof_scatter::{ImageFormat, LabelTexts, PlotOptions, plot, split_list};
+use skyproof_files::{File, Header, listed_names, write_file};
+use skyproof_scatter::{ImageFormat, LabelTexts, PlotOptions, plot};
 
 use super::labels::LabelColumns;
 use super::terminal;
@@ -16,7 +17,7 @@ pub(super) struct PlotFlags {
     plot: Option<PathBuf>,
     /// Name the answer's points by these columns, as in "lr, depth"
     #[arg(long, value_name = "COLUMNS", help_heading = "Plot")]
-    label: Option<String>,
+    label: Vec<String>,
     /// The terms to draw, x first [default: all, in their order]
     #[arg(long, value_name = "TERMS", help_heading = "Plot")]
     axes: Option<String>,
@@ -46,7 +47,7 @@ pub(super) struct Plot<'a> {
     path: &'a Path,
     format: ImageFormat,
     options: PlotOptions,
-    label: Option<&'a str>,
+    label: Vec<String>,
 }
 
 impl PlotFlags {
@@ -62,27 +63,27 @@ impl PlotFlags {
             let problem = format!("{} must end in .svg, .png or .pdf", path.display());
             Error::query(problem).in_setting("plot")
         })?;
-        let items = |lists: &[String]| Vec::from_iter(lists.iter().flat_map(|it| split_list(it)));
-        let ranges = items(&self.range).into_iter().map(|range| range.parse());
+        let ranges = items("range", &self.range)?;
+        let ranges = ranges.iter().map(|range| range.parse());
         let options = PlotOptions {
             title: self.title.clone(),
             size: self.size.as_deref().map(str::parse).transpose()?,
-            axes: items(self.axes.as_slice()),
-            log: items(&self.log),
-            linear: items(&self.linear),
+            axes: items("axes", self.axes.as_slice())?,
+            log: items("log", &self.log)?,
+            linear: items("linear", &self.linear)?,
             range: ranges.collect::<Result<_>>()?,
         };
         Ok(Some(Plot {
             path,
             format,
             options,
-            label: self.label.as_deref(),
+            label: items("label", &self.label)?,
         }))
     }
 
     fn refuse_the_others(&self) -> Result<()> {
         let flags = [
-            ("label", self.label.is_some()),
+            ("label", !self.label.is_empty()),
             ("axes", self.axes.is_some()),
             ("log", !self.log.is_empty()),
             ("linear", !self.linear.is_empty()),
@@ -100,16 +101,36 @@ impl PlotFlags {
     }
 }
 
+/// Those of a flag that may be repeated, and holds a list each time.
+fn items(flag: &'static str, lists: &[String]) -> Result<Vec<String>> {
+    let mut items = Vec::new();
+    for list in lists {
+        items.extend(listed_names(list).map_err(|error| error.in_setting(flag))?);
+    }
+    Ok(items)
+}
+
 impl Plot<'_> {
-    /// `files` are those whose rows the answer shows.
-    pub(super) fn write(&self, answer: &mut Answer, files: &[Box<dyn File>]) -> Result<()> {
+    /// Their places in `header`. A wrong name is an error.
+    pub(super) fn label_columns(&self, header: &Header) -> Result<Vec<usize>> {
+        let find = |name: &String| header.find(name).map_err(|error| error.in_setting("label"));
+        self.label.iter().map(find).collect()
+    }
+
+    /// `files` are those whose rows the answer shows, and `extra` are further computed columns.
+    pub(super) fn write(
+        &self,
+        answer: &mut Answer,
+        files: &[Box<dyn File>],
+        extra: &[(String, ArrayRef)],
+    ) -> Result<()> {
         let Some(picture) = answer.take_picture() else {
             return Ok(());
         };
-        let find = |list| LabelColumns::find(list, answer, files);
-        let columns = self.label.map(find).transpose()?;
-        let texts = columns.map(|columns| move |lines: &[usize]| columns.texts(lines));
-        let texts = texts.as_ref().map(|texts| texts as LabelTexts);
+        let columns = LabelColumns::of(answer, files, extra);
+        let places = self.label_columns(&columns.header)?;
+        let texts = |lines: &[usize]| columns.texts(self.label.iter().zip(&places), lines);
+        let texts = (!places.is_empty()).then_some(&texts as LabelTexts);
         let image = plot(&picture, &self.options, texts, self.format)?;
         for note in &image.notes {
             terminal::tell(note);

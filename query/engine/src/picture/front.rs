@@ -3,12 +3,16 @@
 use foldhash::HashMap;
 use skyproof_core::{Direction, Env, Missing};
 
+use super::Axis;
+
 /// Points are gathered up to this size before the dominated ones are dropped.
 const ROOM_BYTES: u64 = 128 << 20;
 
 pub(super) struct Front {
-    /// That of each axis. An axis without one is not compared.
-    directions: Vec<Option<Direction>>,
+    /// The values of a point.
+    width: usize,
+    /// Each has the axis of a term, and then those that break its ties.
+    criteria: Vec<Vec<(usize, Direction)>>,
     missing: Missing,
     threads: usize,
     /// The points of each `diff` group end to end, with the group's place in the input.
@@ -19,10 +23,19 @@ pub(super) struct Front {
 }
 
 impl Front {
-    pub(super) fn new(directions: Vec<Option<Direction>>, missing: Missing, env: &Env) -> Self {
+    pub(super) fn new(axes: &[Axis], missing: Missing, env: &Env) -> Self {
+        let mut criteria = Vec::<Vec<_>>::new();
+        for (place, axis) in axes.iter().enumerate() {
+            match (axis.direction, criteria.last_mut()) {
+                (Some(direction), Some(last)) if axis.breaks_tie => last.push((place, direction)),
+                (Some(direction), _) => criteria.push(vec![(place, direction)]),
+                (None, _) => {}
+            }
+        }
         let bytes = env.memory.map_or(ROOM_BYTES, |memory| memory / 16);
         Self {
-            directions,
+            width: axes.len(),
+            criteria,
             missing,
             threads: env.threads,
             groups: HashMap::default(),
@@ -53,19 +66,33 @@ impl Front {
     }
 
     fn drop_dominated(&mut self) {
-        let width = self.directions.len();
-        let compared = self.directions.iter().flatten().count();
+        let mut groups = std::mem::take(&mut self.groups);
         self.held = 0;
-        for (_, points) in self.groups.values_mut() {
-            let values = points.iter().zip(self.directions.iter().cycle());
-            let costs = values.filter_map(|(&value, &direction)| {
-                direction.map(|direction| cost(value, direction, self.missing))
-            });
-            let winners = skyproof_vector::skyline(&Vec::from_iter(costs), compared, self.threads);
-            let point = |winner: usize| &points[winner * width..][..width];
-            *points = winners.into_iter().flat_map(point).copied().collect();
-            self.held += points.len();
+        for (_, values) in groups.values_mut() {
+            let points = Vec::from_iter(values.chunks_exact(self.width));
+            let columns = self.criteria.iter().map(|axes| self.costs(&points, axes));
+            let columns = Vec::from_iter(columns);
+            let costs = (0..points.len()).flat_map(|row| columns.iter().map(move |it| it[row]));
+            let costs = Vec::from_iter(costs);
+            let winners = skyproof_vector::skyline(&costs, columns.len(), self.threads);
+            *values = winners.iter().flat_map(|&it| points[it]).copied().collect();
+            self.held += values.len();
         }
+        self.groups = groups;
+    }
+
+    /// Of each point in one criterion. Several axes become one by their joint rank.
+    fn costs(&self, points: &[&[f64]], axes: &[(usize, Direction)]) -> Vec<i64> {
+        let on_axis = |point: &[f64], (axis, direction)| cost(point[axis], direction, self.missing);
+        if let [only] = *axes {
+            return points.iter().map(|point| on_axis(point, only)).collect();
+        }
+        let key = |point: &&[f64]| Vec::from_iter(axes.iter().map(|&axis| on_axis(point, axis)));
+        let keys = Vec::from_iter(points.iter().map(key));
+        let mut sorted = Vec::from_iter(&keys);
+        sorted.sort_unstable();
+        let rank = |key| sorted.partition_point(|&other| other < key) as i64;
+        keys.iter().map(rank).collect()
     }
 }
 

@@ -23,7 +23,7 @@ pub struct Picture {
     pub all: Relation,
     /// How many there are, if `all` is only a sample.
     pub sampled_from: Option<u64>,
-    /// The answer.
+    /// The chosen ones of the answer.
     pub marks: Vec<Mark>,
     /// The whole skyline of `all`, if the answer is a choice that may leave out some of it: for each
     /// group, its points end to end.
@@ -42,6 +42,8 @@ pub struct Axis {
     pub title: String,
     /// Which way is better, if any.
     pub direction: Option<Direction>,
+    /// It counts only where the axis before it ties.
+    pub breaks_tie: bool,
     pub spelling: Spelling,
 }
 
@@ -56,6 +58,7 @@ impl Axis {
             term: term.name.clone(),
             title: term.name.clone(),
             direction,
+            breaks_tie: term.breaks_tie,
             spelling,
         }
     }
@@ -78,6 +81,8 @@ pub(crate) struct PictureBuilder<'q> {
     axes: Vec<Axis>,
     all: RelationBuilder,
     marks: Vec<Mark>,
+    /// How many lines of the answer have come.
+    lines: usize,
     front: Option<Front>,
     groups: HashMap<Vec<String>, usize>,
     ringed: Vec<f64>,
@@ -94,7 +99,8 @@ fn point(place: u64, values: &[f64]) -> Vec<f64> {
 /// Whether the answer may be other than whole fronts, and is best seen against the skyline.
 fn shows_front(choice: &Choice) -> bool {
     let drops_copies = choice.distinct && choice.levels.is_none();
-    choice.why.is_none() && (choice.top.is_some() || drops_copies)
+    let selects = choice.quota().is_some() || choice.band.is_some() || !choice.epsilon.is_empty();
+    choice.why.is_none() && (selects || drops_copies)
 }
 
 impl<'q> PictureBuilder<'q> {
@@ -111,12 +117,12 @@ impl<'q> PictureBuilder<'q> {
                     term: format!("{noun}s in order"),
                     title: format!("{noun}s in order"),
                     direction: None,
+                    breaks_tie: false,
                     spelling: Spelling::Number,
                 },
             );
         }
-        let directions = axes.iter().map(|axis| axis.direction).collect();
-        let front = Front::new(directions, query.nulls.end(), env);
+        let front = Front::new(&axes, query.nulls.end(), env);
         Self {
             query,
             front: shows_front(&query.choice).then_some(front),
@@ -124,6 +130,7 @@ impl<'q> PictureBuilder<'q> {
             all: RelationBuilder::new(0, axes.len(), &env.disk, env.memory.map(|bytes| bytes / 2)),
             axes,
             marks: Vec::new(),
+            lines: 0,
             groups: HashMap::default(),
             ringed: Vec::new(),
             sampled_from: None,
@@ -153,12 +160,17 @@ impl<'q> PictureBuilder<'q> {
         *self.groups.entry(group).or_insert(next)
     }
 
-    /// `group` holds its `diff` cells.
+    /// The answer's next line. `group` holds its `diff` cells. Level 0 is listed but not chosen.
     pub(crate) fn mark(&mut self, place: u64, values: &[f64], level: u32, group: Vec<String>) {
+        let line = self.lines;
+        self.lines += 1;
+        if level == 0 {
+            return;
+        }
         let group = self.place_of(group);
         self.marks.push(Mark {
             point: point(place, values),
-            line: self.marks.len(),
+            line,
             level,
             group,
         });

@@ -101,6 +101,7 @@ fn axis(Target { attribute, value }: &Target) -> Axis {
         term: attribute.clone(),
         title: format!("{attribute}: distance from {value}"),
         direction: Some(Direction::Min),
+        breaks_tie: false,
         spelling: Spelling::Number,
     }
 }

@@ -27,7 +27,7 @@ use std::path::Path;
 use skyproof_table::{Error, Resources, Result, setting, words};
 
 pub use lines::{Answer, Rows};
-pub use selection::{Header, Selection};
+pub use selection::{Header, Selection, listed_names};
 
 use csv::Dialect;
 use lines::Lines;

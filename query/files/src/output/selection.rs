@@ -95,7 +95,7 @@ impl Header {
         self.bare[column] == name || self.find(name).is_ok_and(|found| found == column)
     }
 
-    fn find(&self, name: &str) -> Result<usize> {
+    pub fn find(&self, name: &str) -> Result<usize> {
         if is_among(name, &self.names) {
             return find_name("column", name, &self.names);
         }
@@ -146,6 +146,11 @@ fn unquoted(name: &str) -> String {
         Some(inner) if !inner.replace("\"\"", "").contains('"') => inner.replace("\"\"", "\""),
         _ => name.into(),
     }
+}
+
+/// Those of a text such as `a, "b, c", min(d, e)`.
+pub fn listed_names(text: &str) -> Result<Vec<String>> {
+    Ok(items(text)?.iter().map(|item| unquoted(item)).collect())
 }
 
 /// Splits at the commas outside quotes and brackets, such as those of `min(a, b)`.

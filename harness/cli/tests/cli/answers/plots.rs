@@ -114,6 +114,12 @@ fn every_command_labels_by_any_of_its_columns() {
         (groups, "city, mean", "Oslo, mean=6.25"),
         (join, "l.name, line, cost", "b, Fjord, cost=130"),
         (&cube, "row, price", "row=5, price=60"),
+        (&cube, "name", "e"),
+        (
+            &format!("{SKYLINE} --mark --sort name"),
+            "name, skyline",
+            "e, true",
+        ),
         ("similar t.csv --to price=100,rating=5", "name", "c"),
     ] {
         let svg = plot(&sandbox, &format!(r#"{line} --label "{columns}""#));
@@ -186,9 +192,31 @@ fn the_chosen_stand_out_on_the_whole_skyline_of_each_group() {
     assert!(chosen[0][..2] == skyline[0][..2] && chosen[1][..2] == skyline[2][..2]);
     assert!(chosen[0][2] > skyline[0][2]);
 
+    let counts = |line: &str| {
+        let svg = plot(&sandbox, line);
+        [FIRST_LEVEL, CHOSEN].map(|colour| svg.marks(colour).len())
+    };
+    for (flags, expected) in [
+        ("--top 1 --pick knee", [3, 1]),
+        ("--top 2 --pick dominating", [3, 2]),
+        ("--top-each 1 --mark", [3, 1]),
+        ("--epsilon price=1000,rating=100", [3, 1]),
+        ("--band 2", [3, 1]),
+    ] {
+        assert_eq!(counts(&format!("{SKYLINE} {flags}")), expected, "{flags}");
+    }
+    // The second row wins only in a term that breaks ties.
+    sandbox.write("t.csv", "a,b,c\n1,5,5\n2,1,5\n3,9,1\n");
+    let svg = plot(
+        &sandbox,
+        r#"skyline t.csv --of "a min then b min, c min" --top 1 --axes a,c"#,
+    );
+    assert_eq!(svg.marks(FIRST_LEVEL).len(), 2);
+
     // Each group has a skyline of two, though every row of the first beats those of the others.
     let group = |group: u32| format!("{group},{group},-{group}\n{group},99,{}\n", 50 - group);
-    let rows = String::from_iter((1..=20).map(|it| group(it) + &format!("{it},,-99\n")));
+    let rows =
+        String::from_iter((1..=20).map(|it| group(it) + &format!("{it},,-{}\n", 30 + 2 * it)));
     sandbox.write("t.csv", format!("g,price,rating\n{rows}"));
     let line = r#"skyline t.csv --of "price min, rating max, g diff" --top 1"#;
     for (flags, count) in [("", 40), ("--nulls best", 60)] {
