@@ -46,8 +46,8 @@ impl Engine {
         Ok(self.query_cube_with(path, query, |_| Ok(Vec::new()))?.0)
     }
 
-    /// The same, and the cells of the answer's rows in further columns. Before any work, `pick` gets
-    /// the names of the cube's columns, and gives the places of those with a name for each.
+    /// The same, and the cells of the answer's rows in further columns. Before any work, `pick`
+    /// gets the names of the cube's columns, and gives the places of those with a name for each.
     pub fn query_cube_with(
         &self,
         path: &Path,

@@ -1,8 +1,8 @@
 //! The formats in which an answer is written.
 //!
 //! `selection` finds the columns that are asked for among those of `lines`, and `sort` orders the
-//! lines. `pages` fetches them, through `shuffle` if their rows do not rise. A format that has types
-//! takes them from `types`.
+//! lines. `pages` fetches them, through `shuffle` if their rows do not rise. A format that has
+//! types takes them from `types`.
 
 mod cells;
 mod csv;
