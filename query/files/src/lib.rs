@@ -12,6 +12,7 @@ mod file;
 mod form;
 mod formulas;
 mod json;
+mod json_text;
 mod labels;
 mod options;
 mod output;

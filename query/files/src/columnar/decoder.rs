@@ -44,9 +44,9 @@ pub(crate) trait Decoder: Send + Sync {
         false
     }
 
-    /// Whether the file itself gives its columns their types.
-    fn has_types(&self) -> bool {
-        true
+    /// Some cells that it has read, in the type that the file itself gives their column.
+    fn native(&self, _column: usize, stored: ArrayRef) -> Option<ArrayRef> {
+        Some(stored)
     }
 
     /// `columns` and `rows` are not empty. The rows rise, and count from the chunk's first.

@@ -251,13 +251,11 @@ impl File for Columnar {
     }
 
     fn fetch_native(&self, rows: &[u64], columns: &[usize]) -> Result<Vec<Option<ArrayRef>>> {
-        if !self.decoder.has_types() {
-            return Ok(vec![None; columns.len()]);
-        }
         // Parquet cannot be written with such intervals.
         let is_kept = |array: &ArrayRef| !matches!(array.data_type(), DataType::Interval(_));
         let arrays = self.stored(rows, columns)?.into_iter();
-        Ok(arrays.map(|array| Some(array).filter(is_kept)).collect())
+        let native = |(array, &column)| self.decoder.native(column, array).filter(is_kept);
+        Ok(arrays.zip(columns).map(native).collect())
     }
 
     fn typed_header(&self) -> Vec<u8> {

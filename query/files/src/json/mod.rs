@@ -3,10 +3,12 @@
 
 mod outline;
 mod parser;
+mod types;
 
 use std::ops::Range;
 use std::sync::Arc;
 
+use arrow_array::ArrayRef;
 use memchr::{memchr, memchr_iter};
 use skyproof_table::{ColumnBuilder, Error, Needs, Place, Result};
 
@@ -85,8 +87,8 @@ impl Decoder for Json {
         &self.outline.starts
     }
 
-    fn has_types(&self) -> bool {
-        false
+    fn native(&self, column: usize, stored: ArrayRef) -> Option<ArrayRef> {
+        self.outline.kinds[self.keys[column]].typed(stored)
     }
 
     fn read(&self, chunk: usize, columns: &[usize], rows: &[Range<usize>]) -> Result<Batches> {

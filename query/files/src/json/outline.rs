@@ -8,6 +8,7 @@ use memchr::memchr_iter;
 use skyproof_table::{Error, Place, Result, shown};
 
 use super::parser::{Cell, Fault, Parsed, Parser};
+use super::types::Kinds;
 use crate::columnar::Field;
 use crate::source::{Position, Text};
 
@@ -61,6 +62,7 @@ enum Stand {
 pub(super) struct Outline {
     pub keys: Keys,
     holdings: Vec<Holding>,
+    pub kinds: Vec<Kinds>,
     /// Where each chunk starts, and then where the last one ends.
     pub positions: Vec<Position>,
     /// The first row of each chunk, and then the number of rows.
@@ -153,6 +155,7 @@ impl Outline {
                 None if self.holdings.len() > MOST_COLUMNS => return,
                 None => {
                     self.holdings.push(Holding::Nothing);
+                    self.kinds.push(Kinds::default());
                     self.keys.add(name)
                 }
             };
@@ -161,6 +164,7 @@ impl Outline {
                 Cell::Number(_) => Holding::Numbers,
                 _ => Holding::Text,
             });
+            self.kinds[key].add(cell);
             likely = key + 1;
         })?;
         self.rows += 1;

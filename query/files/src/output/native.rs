@@ -11,6 +11,7 @@ use skyproof_text::is_command;
 
 use super::failure::failure;
 use super::types::retyped;
+use crate::json_text;
 
 /// With its values in place of a dictionary's keys, and its times in UTC.
 pub(super) fn plain(array: &ArrayRef) -> Result<ArrayRef> {
@@ -38,6 +39,9 @@ pub(super) fn texts(array: &ArrayRef) -> Result<Vec<Option<String>>> {
 
 /// Each cell as a value of JSON.
 pub(super) fn json(array: &ArrayRef) -> Result<Vec<String>> {
+    if let Some(text) = json_text::text_of(array) {
+        return Ok(text.as_string::<i32>().iter().map(as_written).collect());
+    }
     let array = &plain(array)?;
     let mut values = match array.data_type() {
         DataType::Struct(fields) => {
@@ -71,19 +75,32 @@ pub(super) fn json(array: &ArrayRef) -> Result<Vec<String>> {
     Ok(values)
 }
 
+/// What is not strictly JSON, such as Python's `NaN`, becomes a string.
+fn as_written(json: Option<&str>) -> String {
+    match json {
+        None => "null".into(),
+        Some(json) if serde_json::from_str::<serde_json::Value>(json).is_ok() => tame(json.into()),
+        Some(text) => string(text),
+    }
+}
+
 fn lists(array: &ArrayRef, items: impl Fn(usize) -> ArrayRef) -> Result<Vec<String>> {
     let list = |row| Ok(format!("[{}]", json(&items(row))?.join(", ")));
     (0..array.len()).map(list).collect()
 }
 
-/// JSON itself lets some of the characters pass that command a terminal.
 pub(super) fn string(text: &str) -> String {
-    let json = serde_json::Value::from(text).to_string();
+    tame(serde_json::Value::from(text).to_string())
+}
+
+/// JSON itself lets some of the characters pass that command a terminal.
+fn tame(json: String) -> String {
     if !json.contains(is_command) {
         return json;
     }
     let mut escaped = String::new();
-    for char in json.chars() {
+    // Only between values can a tab stand bare.
+    for char in json.chars().filter(|char| !matches!(char, '\t' | '\r')) {
         match is_command(char) {
             true => write!(escaped, "\\u{:04x}", char as u32).expect("a string takes any text"),
             false => escaped.push(char),

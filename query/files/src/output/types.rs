@@ -14,6 +14,7 @@ use super::cells::Cells;
 use super::failure::failure;
 use super::lines::{Compared, LineColumn, Lines};
 use super::pages::{Rendering, compact_type};
+use crate::json_text;
 
 const DAY: i128 = 86_400_000_000_000;
 /// The shortest spelling of a float never has more.
@@ -201,6 +202,7 @@ impl Types {
             Ok(())
         })?;
         let data_type = |(column, evidence): (&LineColumn, &Evidence)| match &column.native {
+            Some(native) if json_text::is_marked(native) => DataType::Utf8,
             Some(native) => compact_type(native),
             None => evidence.data_type(column.compared == Compared::AsNumbers),
         };
@@ -220,7 +222,7 @@ impl Rendering for Types {
     fn render(&self, at: usize, column: &LineColumn, array: &ArrayRef) -> Result<ArrayRef> {
         match self.needs(at, column) {
             Some(needs) => typed(&Cells::with(array, needs)?, &self.types[at]),
-            None => Ok(array.clone()),
+            None => Ok(json_text::text_of(array).unwrap_or(array).clone()),
         }
     }
 }

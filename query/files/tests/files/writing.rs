@@ -12,7 +12,7 @@ use super::{assert_error, cells_in, scan, table};
 
 /// `resources` are for the writing alone.
 fn written_with(
-    text: &str,
+    text: impl AsRef<[u8]>,
     rows: Vec<u64>,
     format: &str,
     selection: &Selection,
@@ -37,7 +37,11 @@ fn written_with(
     Ok(out)
 }
 
-fn written(text: &str, rows: impl IntoIterator<Item = u64>, format: &str) -> Result<Vec<u8>> {
+fn written(
+    text: impl AsRef<[u8]>,
+    rows: impl IntoIterator<Item = u64>,
+    format: &str,
+) -> Result<Vec<u8>> {
     let rows = Vec::from_iter(rows);
     written_with(
         text,
@@ -105,6 +109,24 @@ fn parquet_has_the_type_that_loses_nothing() {
         assert_eq!(array.data_type().to_string(), data_type, "{column:?}");
         assert_eq!(array_value_to_string(array, 0).unwrap(), first);
     }
+}
+
+#[test]
+fn typed_input_keeps_its_types() {
+    let json = "{\"n\": 1, \"x\": 0.5, \"zip\": \"12\", \"ok\": true, \"tags\": [1, \"a\"]}\n\
+                {\"n\": 9007199254740993, \"x\": null, \"zip\": null, \"ok\": false, \"tags\": null}\n";
+    assert_eq!(written(json, 0..2, "jsonl").unwrap(), json.as_bytes());
+    let parquet = written(json, 0..2, "parquet").unwrap();
+    let batch = batches(&parquet).remove(0);
+    let types = batch.columns().iter().map(|it| it.data_type().to_string());
+    assert_eq!(
+        Vec::from_iter(types),
+        ["Int64", "Float64", "Utf8", "Boolean", "Utf8"]
+    );
+    assert_eq!(
+        batches(&written(&parquet, 0..2, "parquet").unwrap()),
+        [batch]
+    );
 }
 
 #[test]
