@@ -48,8 +48,8 @@ pub(crate) fn labels<'a>(
     Ok(named.into_iter().zip(texts(&lines)?).map(label).collect())
 }
 
-/// The best in each term, and then always the one that is farthest from those taken. `--top` spreads
-/// by ranks, but labels must be apart on the page.
+/// The best in each term, and then always the one that is farthest from those taken. `--top`
+/// spreads by ranks, but labels must be apart on the page.
 fn most_telling<'a>(marks: &[&'a Mark], scales: &[Scale], most: usize) -> Vec<&'a Mark> {
     let points = marks.iter().map(|mark| &*mark.point);
     let mut places = best_in_each(points, scales);

@@ -1,5 +1,6 @@
 //! Plots the answer to a query among all rows: one panel for two terms, a matrix of pairs for three
-//! or four, and parallel coordinates for more. Internal to skyproof: any release may change this API.
+//! or four, and parallel coordinates for more. Internal to skyproof: any release may change this
+//! API.
 //!
 //! `answer` makes a `Scatter` of the engine's picture, with the `dimension`s that the `options` ask
 //! for, its `series` and its `labels`. `page` puts a title, a legend and notes around a `matrix` of

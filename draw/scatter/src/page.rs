@@ -2,7 +2,7 @@
 //!
 //! The legend is ours, since plotters' is one column inside one chart, where it would cover rows.
 
-use skyproof_canvas::{Canvas, HPos, Stroke, Xy};
+use skyproof_canvas::{Canvas, HPos, Xy};
 use skyproof_table::{Error, Result};
 use skyproof_text::{counted, grouped_digits};
 
@@ -37,6 +37,22 @@ struct Key<'a> {
 enum Body<'a> {
     Matrix(Matrix<'a>),
     Parallel(Parallel<'a>),
+}
+
+impl Key<'_> {
+    fn draw(&self, canvas: &Canvas, body: &Body) {
+        let (x, y) = self.at;
+        let centre = (x + 10.0, y);
+        match (body, self.series) {
+            (Body::Parallel(parallel), series) => parallel.draw_key(canvas, series, self.at),
+            (_, Some(series)) => {
+                let radius = if series.stands_out { 8.0 } else { 4.5 };
+                series.style.mark(canvas, centre, radius, series.stands_out);
+            }
+            (_, None) => canvas.dot(centre, 3.5, GREY),
+        }
+        canvas.text(&self.text, (x + SYMBOL, y), LABEL_FONT, HPos::Left);
+    }
 }
 
 /// By default it is 16 to 9, as a slide is.
@@ -76,7 +92,7 @@ impl Page<'_> {
                 canvas.text(text, at, TITLE_FONT, HPos::Left);
             }
             for key in &legend {
-                self.draw_key(canvas, key);
+                key.draw(canvas, &body);
             }
             named = match &body {
                 Body::Matrix(matrix) => matrix.draw(canvas),
@@ -147,24 +163,6 @@ impl Page<'_> {
             x += length + 16.0;
         }
         keys
-    }
-
-    fn draw_key(&self, canvas: &Canvas, key: &Key) {
-        let (x, y) = key.at;
-        let stands_out = key.series.is_some_and(|series| series.stands_out);
-        match key.series {
-            _ if self.scatter.is_parallel() => {
-                let colour = key.series.map_or(GREY, |series| series.style.colour());
-                let stroke = Stroke::solid(colour, if stands_out { 4.0 } else { 2.0 });
-                canvas.line(&[(x, y), (x + 18.0, y)], stroke);
-            }
-            Some(series) => {
-                let radius = if stands_out { 8.0 } else { 4.5 };
-                series.style.mark(canvas, (x + 10.0, y), radius, stands_out);
-            }
-            None => canvas.dot((x + 10.0, y), 3.5, GREY),
-        }
-        canvas.text(&key.text, (x + SYMBOL, y), LABEL_FONT, HPos::Left);
     }
 
     /// Their lines, if so many points are `named`.

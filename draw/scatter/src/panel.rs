@@ -117,8 +117,8 @@ impl Panel<'_> {
         [plain, (1.5 * chosen).clamp(plain + 1.25, 8.0)]
     }
 
-    /// The places of each series' marks. Where there are too many, one stands for all in its square,
-    /// so crowds get thinner and lone marks stay.
+    /// The places of each series' marks. Where there are too many, one stands for all in its
+    /// square, so crowds get thinner and lone marks stay.
     fn thinned_places(&self) -> Vec<Vec<Xy>> {
         let places = |series| Vec::from_iter(self.scatter.shown(series).map(|it| self.place(it)));
         let mut all = Vec::from_iter(self.scatter.series.iter().map(places));
@@ -167,7 +167,11 @@ impl Panel<'_> {
     }
 
     fn draw_labels(&self, canvas: &Canvas, mut room: Room, radius: f64, most: usize) -> Vec<usize> {
-        let labels = &self.scatter.labels;
+        let mut labels = &self.scatter.labels[..];
+        if self.scatter.dimensions.len() > 2 {
+            // So that the same points can be followed from panel to panel.
+            labels = &labels[..most.min(labels.len())];
+        }
         let wanted = Vec::from_iter(labels.iter().map(|label| {
             let mark = Disc {
                 centre: self.place(label.point),

@@ -1,5 +1,6 @@
 //! Finds room for labels in a panel, one after another. A label stays inside the frame and covers
-//! no other label, no mark and no leader. It has a leader unless its own mark is clearly the nearest.
+//! no other label, no mark and no leader. It has a leader unless its own mark is clearly the
+//! nearest.
 
 use std::f64::consts::TAU;
 
@@ -162,7 +163,7 @@ fn clutter(place: Placed, own: Disc, marks: &[Disc], steps: &[Segment]) -> f64 {
     let covers_steps = steps.iter().any(|&step| place.area.clip(step).is_some());
     let passes_a_mark = place.leader.is_some_and(|leader| {
         marks.iter().any(|other| {
-            distance(other.centre, own.centre) > own.radius
+            distance(other.centre, own.centre) > own.radius / 2.0
                 && distance_to_segment(other.centre, leader) < other.radius + 1.0
         })
     });

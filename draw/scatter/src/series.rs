@@ -66,7 +66,7 @@ fn on_skyline<'a>(
     let front = front
         .iter()
         .map(|values| Vec::from_iter(values.chunks_exact(picture.axes.len())));
-    let front = Vec::from_iter(front);
+    let mut front = Vec::from_iter(front);
     let key = |group: usize, point: &[f64]| {
         let bits = point.iter().map(|value| (value + 0.0).to_bits());
         (group, Vec::from_iter(bits))
@@ -78,7 +78,10 @@ fn on_skyline<'a>(
     let marked = HashSet::from_iter(marks.iter().map(|mark| key(mark.group, &mark.point)));
     let stands_out = !on_front.is_subset(&marked);
     if !stands_out {
-        marks.retain(|mark| !on_front.contains(&key(mark.group, &mark.point)));
+        let is_on_front = |mark: &&Mark| on_front.contains(&key(mark.group, &mark.point));
+        let skyline: Vec<_>;
+        (skyline, marks) = marks.into_iter().partition(is_on_front);
+        front = points_by_group(picture, &skyline);
     }
 
     let mut chosen = chosen(picture, &marks, stands_out);

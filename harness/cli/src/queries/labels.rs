@@ -43,8 +43,8 @@ impl<'a> LabelColumns<'a> {
         Self { header, origins }
     }
 
-    /// Each of `columns` is a name and a place in the header. Among several cells, a number gets its
-    /// column's name: `adam, lr=0.01, depth=3`.
+    /// Each of `columns` is a name and a place in the header. Among several cells, a number gets
+    /// its column's name: `adam, lr=0.01, depth=3`.
     pub(super) fn texts<'c>(
         &self,
         columns: impl ExactSizeIterator<Item = (&'c String, &'c usize)>,

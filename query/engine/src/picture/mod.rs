@@ -25,8 +25,8 @@ pub struct Picture {
     pub sampled_from: Option<u64>,
     /// The chosen ones of the answer.
     pub marks: Vec<Mark>,
-    /// The whole skyline of `all`, if the answer is a choice that may leave out some of it: for each
-    /// group, its points end to end.
+    /// The whole skyline of `all`, if the answer is a choice that may leave out some of it: for
+    /// each group, its points end to end.
     pub front: Option<Vec<Vec<f64>>>,
     /// The cells of each `diff` group in `marks` or `front`.
     pub groups: Vec<Vec<String>>,

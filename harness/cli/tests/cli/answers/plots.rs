@@ -67,7 +67,8 @@ impl Svg {
             Vec::from_iter(corners.map(|it| it.split_once(',').unwrap().1.parse().unwrap()))
         };
         let lines = self.elements("polyline", colour);
-        lines[1..].iter().map(heights).collect()
+        let lines = lines.iter().map(heights);
+        lines.filter(|heights| heights.len() > 2).collect()
     }
 }
 
@@ -308,5 +309,7 @@ fn of_a_large_answer_a_sample_is_drawn_and_the_plot_says_so() {
             "{drawn}"
         );
         assert!(markup.contains("a sample"));
+        // A line with a plain opacity takes a renderer a whole layer.
+        assert!(!markup.contains("fill=\"none\" opacity"));
     }
 }

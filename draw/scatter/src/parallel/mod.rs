@@ -1,7 +1,9 @@
-//! Parallel coordinates: an upright axis for each dimension with the best at the top, and a line for
-//! each row.
+//! Parallel coordinates: an upright axis for each dimension with the best at the top, and a line
+//! for each row.
 
-use skyproof_canvas::{Canvas, Font, HPos, INK, Look, MUTED, PAPER, RGBColor, Stroke, Xy};
+mod named;
+
+use skyproof_canvas::{Canvas, Font, HPos, INK, PAPER, Stroke, Xy};
 use skyproof_table::Result;
 use skyproof_text::grouped_digits;
 
@@ -15,8 +17,6 @@ use crate::survey::visit_admitted;
 
 /// More lines would be one blot. These many are drawn of all rows, and again of the series.
 pub(crate) const MOST_LINES: usize = 400;
-/// If not all can be named, only as many are as can be followed by their colours.
-const FEW_LABELS: usize = 8;
 const LINE: f64 = 19.0;
 /// Between the last axis and the labels.
 const LEADER: f64 = 30.0;
@@ -55,7 +55,7 @@ fn is_sampled(place: u64, drawn: u64, count: u64) -> bool {
 
 impl<'a> Parallel<'a> {
     pub(crate) fn notes(scatter: &Scatter) -> Vec<String> {
-        let mut notes = vec!["Higher is better on every axis.".to_owned()];
+        let mut notes = vec!["The better end of each axis is at the top.".to_owned()];
         let count: usize = quotas(scatter).iter().map(|(_, count)| count).sum();
         if count > MOST_LINES {
             let count = grouped_digits(count as u64);
@@ -137,9 +137,12 @@ impl<'a> Parallel<'a> {
 
     /// Gives the number of lines that are named.
     pub(crate) fn draw(&self, canvas: &Canvas) -> usize {
+        let (width, opacity) = match self.rows.len() {
+            ..=50 => (1.25, 0.9),
+            _ => (0.5, 0.7),
+        };
         for line in &self.rows {
-            let width = if self.rows.len() > 50 { 0.5 } else { 1.0 };
-            canvas.faint_line(line, Stroke::solid(GREY, width), 0.55);
+            canvas.faint_line(line, Stroke::solid(GREY, width), opacity);
         }
         let named = self.named_lines();
         let quotas = quotas(self.scatter);
@@ -155,8 +158,8 @@ impl<'a> Parallel<'a> {
             }
         }
         for (_, line, colour) in &named {
-            canvas.line(line, Stroke::solid(PAPER, 4.0));
-            canvas.line(line, Stroke::solid(*colour, 2.25));
+            canvas.line(line, Stroke::solid(PAPER, 5.0));
+            canvas.line(line, Stroke::solid(*colour, 2.75));
         }
         for axis in 0..self.scales.len() {
             self.draw_axis(canvas, axis);
@@ -173,39 +176,12 @@ impl<'a> Parallel<'a> {
             _ if series.style == Style::Ring => (3.5, 1.0),
             ..=20 if !is_behind => (2.5, 0.95),
             ..=120 if !is_behind => (1.5, 0.7),
-            ..=120 => (1.0, 0.35),
-            _ if is_behind => (0.5, 0.35),
-            _ => (0.5, 0.7),
+            ..=120 => (1.0, 0.28),
+            ..=200 if !is_behind => (1.0, 0.65),
+            _ if is_behind => (0.5, 0.22),
+            _ => (0.5, 0.6),
         };
         (Stroke::solid(series.style.colour(), width), opacity)
-    }
-
-    /// From the top. Unless colours tell levels or groups, each gets its own.
-    fn named_lines(&self) -> Vec<(&str, Vec<Xy>, RGBColor)> {
-        let Scatter { labels, series, .. } = self.scatter;
-        let room = (self.frame.height() / LINE) as usize;
-        let most = if labels.len() <= room {
-            room
-        } else {
-            room.min(FEW_LABELS)
-        };
-        let mut named = Vec::from_iter(labels.iter().take(most));
-        let end = |point| self.line(point)[self.scales.len() - 1].1;
-        named.sort_by(|a, b| end(a.point).total_cmp(&end(b.point)));
-
-        let is_telling = |it: &Series| matches!(it.style, Style::Level(1..) | Style::Group(_));
-        let has_own_colours = !series.iter().any(is_telling);
-        let mut lines = Vec::new();
-        for (index, label) in named.into_iter().enumerate() {
-            let is_own =
-                |point: &&[f64]| std::ptr::eq(*point, label.point) || *point == label.point;
-            let colour = match series.iter().find(|it| it.points.iter().any(is_own)) {
-                Some(series) if !has_own_colours => series.style.colour(),
-                _ => Look::of_index(index % Look::COUNT).colour,
-            };
-            lines.push((&*label.text, self.line(label.point), colour));
-        }
-        lines
     }
 
     fn draw_axis(&self, canvas: &Canvas, axis: usize) {
@@ -237,18 +213,6 @@ impl<'a> Parallel<'a> {
             canvas.text(text, above(line + 1), self.name_font, HPos::Center);
         }
     }
-
-    fn draw_labels(&self, canvas: &Canvas, named: &[(&str, Vec<Xy>, RGBColor)]) {
-        let ends = Vec::from_iter(named.iter().map(|(_, line, _)| line[line.len() - 1]));
-        let heights = stacked(ends.iter().map(|end| end.1), self.frame);
-        for (((text, _, colour), end), y) in named.iter().zip(ends).zip(heights) {
-            let x = self.frame.right + LEADER;
-            canvas.line(&[end, (x - 10.0, y)], Stroke::solid(MUTED, 0.75));
-            canvas.dot(end, 3.0, *colour);
-            canvas.dot((x - 9.0, y), 4.5, *colour);
-            canvas.text(text, (x, y), LABEL_FONT, HPos::Left);
-        }
-    }
 }
 
 /// On up to three lines.
@@ -267,19 +231,4 @@ fn wrapped(name: &str, font: Font, width: f64) -> Vec<String> {
     }
     let fitted = |line: &String| font.shorten(line.trim_end(), width);
     lines.iter().map(fitted).collect()
-}
-
-/// Heights near the `wanted` ones, which rise, that are a line apart and within the frame.
-fn stacked(wanted: impl Iterator<Item = f64>, frame: Rect) -> Vec<f64> {
-    let mut heights = Vec::new();
-    for wanted in wanted {
-        let least = heights.last().map_or(frame.top, |above| above + LINE);
-        heights.push(wanted.max(least));
-    }
-    let mut most = frame.bottom;
-    for height in heights.iter_mut().rev() {
-        *height = height.min(most);
-        most = *height - LINE;
-    }
-    heights
 }
