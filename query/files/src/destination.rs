@@ -8,6 +8,8 @@ use std::path::{Path, PathBuf};
 use atomic_write_file::AtomicWriteFile;
 use skyproof_table::{Error, Result, Words, setting, words};
 
+use crate::folder::{files_in, is_folder};
+
 /// `-` as the input is whatever file standard input comes from.
 fn is_same_file(output: &Path, input: &Path) -> bool {
     let identity = |path: &Path| {
@@ -51,6 +53,16 @@ pub fn spare_inputs(name: &'static str, output: &Path, inputs: &[&Path]) -> Resu
             setting(name),
             format!(" would overwrite the input {}", output.display())
         ]));
+    }
+    // An earlier answer cannot be told from a table of the data.
+    for folder in inputs.iter().filter(|it| is_folder(it) && output.exists()) {
+        let files = files_in(folder)?;
+        let files = Vec::from_iter(files.iter().map(|found| found.path.as_path()));
+        let remedy = format!(
+            "all tables in {} are read, so write it elsewhere",
+            folder.display()
+        );
+        spare_inputs(name, output, &files).map_err(|error| error.with_remedy(remedy))?;
     }
     Ok(())
 }

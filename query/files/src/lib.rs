@@ -9,6 +9,7 @@ mod columnar;
 mod delimited;
 mod destination;
 mod file;
+mod folder;
 mod form;
 mod formulas;
 mod json;
@@ -16,10 +17,11 @@ mod json_text;
 mod labels;
 mod options;
 mod output;
+mod several;
 mod source;
 
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use skyproof_table::{Resources, Result};
 
@@ -29,11 +31,33 @@ pub use options::{ReadOption, ReadOptions};
 pub use output::{Answer, Format, Header, Rows, Selection, check_ending, listed_names};
 
 use form::of_source;
+use several::Several;
 use source::Source;
 
-/// Reads the header. `-` is standard input.
+/// Reads the header. `-` is standard input, and a folder is all its tables.
 pub fn open(path: &Path, options: &ReadOptions, resources: &Resources) -> Result<Box<dyn File>> {
-    of_source(Source::open(path, options, resources)?, options, resources)
+    open_all(&[path], None, options, resources)
+}
+
+/// Files and folders as one table. `source` names a last column with each row's file.
+pub fn open_all(
+    paths: &[&Path],
+    source: Option<&str>,
+    options: &ReadOptions,
+    resources: &Resources,
+) -> Result<Box<dyn File>> {
+    match *paths {
+        [path] if source.is_none() && !folder::is_folder(path) => {
+            of_source(Source::open(path, options, resources)?, options, resources)
+        }
+        _ => Ok(Box::new(Several::new(paths, source, options, resources)?)),
+    }
+}
+
+/// All files that may be read for a folder's table, in its order.
+pub fn files_in(folder: &Path) -> Result<Vec<PathBuf>> {
+    let found = folder::files_in(folder)?;
+    Ok(found.into_iter().map(|found| found.path).collect())
 }
 
 /// As [`open`], for bytes that can be read only once. `name` is what messages call them.

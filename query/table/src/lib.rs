@@ -29,7 +29,7 @@ pub use builder::{ColumnBuilder, batch_of};
 pub use column::Column;
 pub use csv::write_cells;
 pub use error::{Error, ErrorKind, Place, Result};
-pub use names::{find_name, free_name};
+pub use names::{find_name, free_name, plain_name};
 pub use notation::Notation;
 pub use parts::Needs;
 pub use quantity::{Mixing, Quantity};

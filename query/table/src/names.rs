@@ -16,8 +16,8 @@ pub fn find_name(kind: &str, name: &str, names: &[String]) -> Result<usize> {
         }
         return Ok(exact);
     }
-    let wanted = plain(name);
-    let alike = Vec::from_iter((0..names.len()).filter(|&at| plain(&names[at]) == wanted));
+    let wanted = plain_name(name);
+    let alike = Vec::from_iter((0..names.len()).filter(|&at| plain_name(&names[at]) == wanted));
     match alike[..] {
         [only] => Ok(only),
         _ => Err(Error::unknown(
@@ -28,7 +28,8 @@ pub fn find_name(kind: &str, name: &str, names: &[String]) -> Result<usize> {
     }
 }
 
-fn plain(name: &str) -> String {
+/// The same for names that differ only as [`find_name`] lets them.
+pub fn plain_name(name: &str) -> String {
     let lowercase = String::from_iter(name.nfc()).to_lowercase();
     Vec::from_iter(lowercase.split_whitespace()).join(" ")
 }

@@ -115,18 +115,35 @@ impl<'a> Inputs<'a> {
 
     /// Of every byte of the files.
     pub(super) fn checksum(&self) -> Result<String> {
-        let of_file = |file: &Param| {
+        let of_input = |file: &Param| {
             let path = self.path(file)?;
-            checksum(&path)
-                .map_err(|cause| Error::Input(format!("cannot read {}: {cause}", path.display())))
+            match path.is_dir() {
+                true => of_folder(&path),
+                false => of_file(&path),
+            }
         };
         let sums = self
             .files
             .iter()
             .filter(|file| self.is_set(file))
-            .map(of_file);
+            .map(of_input);
         Ok(sums.collect::<Result<Vec<_>>>()?.join("+"))
     }
+}
+
+/// The files' names count too, since they give the rows their order and may give them columns.
+fn of_folder(folder: &Path) -> Result<String> {
+    let mut hash = Xxh3::new();
+    for path in skyproof_files::files_in(folder)? {
+        let name = path.strip_prefix(folder).unwrap_or(&path);
+        hash.update(name.as_os_str().as_encoded_bytes());
+        hash.update(of_file(&path)?.as_bytes());
+    }
+    Ok(format!("{:032x}", hash.digest128()))
+}
+
+fn of_file(path: &Path) -> Result<String> {
+    checksum(path).map_err(|cause| Error::Input(format!("cannot read {}: {cause}", path.display())))
 }
 
 fn checksum(path: &Path) -> io::Result<String> {

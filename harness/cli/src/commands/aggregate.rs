@@ -1,11 +1,9 @@
 //! `aggregate`: the groups of a table or an index whose aggregates no other group beats.
 
-use std::path::PathBuf;
-
-use skyproof_engine::{Error, Query, Result, Why, is_index};
+use skyproof_engine::{Error, Query, Result, Why};
 use skyproof_runner::Registry;
 
-use crate::queries::{AnswerFlags, ReadFlags, expected_header, run_engine};
+use crate::queries::{AnswerFlags, ReadFlags, TableFiles, expected_header, run_engine};
 
 /// Print the groups of a table whose aggregates no other group beats
 ///
@@ -17,9 +15,10 @@ use crate::queries::{AnswerFlags, ReadFlags, expected_header, run_engine};
   skyproof aggregate sales.index --of \"sum(price * quantity) max, count(*) min\"
   skyproof aggregate sales.csv --by dealer --of \"sum(quantity) max, avg(cost) min\" --where \"price > 1\" --why north")]
 #[command(mut_arg("why", |flag| flag.value_name("GROUP").help(WHY)), mut_arg("nulls", |flag| flag.help(NULLS)))]
+#[command(mut_arg("files", |flag| flag.help(FILES)))]
 pub(crate) struct Args {
-    /// A table with a header, `-` for standard input, or an index
-    file: PathBuf,
+    #[command(flatten)]
+    table: TableFiles,
     /// The grouping columns, with commas between them. An index knows its own
     #[arg(long, value_name = "COLUMNS")]
     by: Option<String>,
@@ -36,6 +35,8 @@ pub(crate) struct Args {
     reading: ReadFlags,
 }
 
+const FILES: &str = "A table with a header, `-` for standard input, or an index. Several tables, or a \
+    folder, are read as one";
 const WHY: &str =
     "Give the groups that beat this one: its values in the grouping columns, as a row of CSV";
 const NULLS: &str =
@@ -48,18 +49,15 @@ pub(crate) fn run(args: Args, registry: &Registry) -> Result<()> {
     if let Some(columns) = &args.by {
         query = query.by(columns)?;
     }
-    let (engine, delivery) = args.flags.prepare(registry, &[&args.file])?;
+    let (engine, delivery) = args.flags.prepare(registry, &args.table.paths())?;
     let answer = run_engine(engine, |engine| {
-        if is_index(&args.file) {
+        if let Some(index) = args.table.index()? {
             args.reading
-                .refuse(format_args!("{} is an index", args.file.display()))?;
-            return engine.aggregate_index(&args.file, &query, args.verify);
+                .refuse(format_args!("{} is an index", index.display()))?;
+            return engine.aggregate_index(index, &query, args.verify);
         }
-        let file = skyproof_files::open(
-            &args.file,
-            &args.reading.options(query.names())?,
-            engine.resources(),
-        )?;
+        let options = args.reading.options(query.names())?;
+        let file = args.table.open(&options, engine)?;
         if args.verify {
             return Err(Error::query(format!(
                 "{} is no index, so --verify has nothing to check",

@@ -8,15 +8,15 @@ use skyproof_files::{check_ending, spare_inputs};
 use skyproof_runner::Registry;
 
 use crate::output;
-use crate::queries::{NoAnswerFlags, ReadFlags, WhereFlag, engine, run_engine};
+use crate::queries::{NoAnswerFlags, ReadFlags, TableFiles, WhereFlag, engine, run_engine};
 
 /// Store a table's groups so that `aggregate` answers any objectives on them from a small part
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  \
     skyproof index sales.csv --by dealer --measures \"price, cost, quantity\" --out sales.index")]
 pub(crate) struct Args {
-    /// A table with a header, or `-` for standard input
-    file: PathBuf,
+    #[command(flatten)]
+    table: TableFiles,
     /// The grouping columns, with commas between them
     #[arg(long, value_name = "COLUMNS")]
     by: String,
@@ -53,13 +53,13 @@ pub(crate) fn run(args: Args, registry: &Registry) -> Result<()> {
             "give --nulls worst or --nulls best to `skyproof aggregate`, with each query",
         ));
     }
-    spare_inputs("out", &args.out, &[&args.file])?;
+    spare_inputs("out", &args.out, &args.table.paths())?;
     check_ending("out", &args.out, "index")?;
     let options = args
         .reading
         .options([&recipe.by[..], &recipe.measures].concat())?;
     let size = run_engine(engine(registry, args.threads), |engine| {
-        let file = skyproof_files::open(&args.file, &options, engine.resources())?;
+        let file = args.table.open(&options, engine)?;
         engine.build_index(&*file, recipe, &args.out)
     })?;
     output::tell(format_args!(

@@ -19,7 +19,7 @@ use crate::queries::{AnswerFlags, OfFlag, ReadFlags, expected_header, run_engine
     --where \"price + fee < 500\" --top 3")]
 #[command(mut_arg("why", |flag| flag.value_name("LEFT,RIGHT").help(WHY)))]
 pub(crate) struct Args {
-    /// A table with a header, or `-` for standard input
+    /// A table with a header, a folder of them, or `-` for standard input
     left: PathBuf,
     /// The same, for the right table
     right: PathBuf,

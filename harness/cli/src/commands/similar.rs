@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use skyproof_engine::{Error, Query, Result, Table, Why};
 use skyproof_runner::Registry;
 
-use crate::queries::{AnswerFlags, ReadFlags, expected_header, run_engine};
+use crate::queries::{AnswerFlags, ReadFlags, TableFiles, expected_header, run_engine};
 
 /// Print the rows of a table that are most like given values
 ///
@@ -16,8 +16,8 @@ use crate::queries::{AnswerFlags, ReadFlags, expected_header, run_engine};
   skyproof similar servers.csv --to \"os=linux, db=postgres\" --distances distances.csv
   skyproof similar hotels.csv --to \"price=120, area=30\" --where \"rating >= 7\" --top 5")]
 pub(crate) struct Args {
-    /// A table with a header, or `-` for standard input
-    file: PathBuf,
+    #[command(flatten)]
+    table: TableFiles,
     /// The query: COLUMN=VALUE for each attribute, with commas between them
     #[arg(long, value_name = "VALUES", allow_hyphen_values = true)]
     to: String,
@@ -33,13 +33,10 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: Args, registry: &Registry) -> Result<()> {
     let query = args.flags.complete(Query::to(&args.to)?, Why::parse_row)?;
-    let inputs = Vec::from_iter(
-        [&args.file]
-            .into_iter()
-            .chain(&args.distances)
-            .map(PathBuf::as_path),
-    );
-    if inputs == [Path::new("-"); 2] {
+    let mut inputs = args.table.paths();
+    let is_piped = inputs.contains(&Path::new("-"));
+    inputs.extend(args.distances.as_deref());
+    if is_piped && args.distances.as_deref() == Some(Path::new("-")) {
         return Err(Error::query(
             "the table and --distances cannot both be standard input",
         ));
@@ -48,7 +45,7 @@ pub(crate) fn run(args: Args, registry: &Registry) -> Result<()> {
     let (engine, delivery) = args.flags.prepare(registry, &inputs)?;
     let (answer, file) = run_engine(engine, |engine| {
         let open = |path, options| skyproof_files::open(path, options, engine.resources());
-        let file = open(&args.file, &options[0])?;
+        let file = args.table.open(&options[0], engine)?;
         delivery.named_columns(&expected_header(&query, &[("", file.columns())]))?;
         let distances = args
             .distances

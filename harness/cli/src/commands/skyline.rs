@@ -1,11 +1,9 @@
 //! `skyline`: the rows of a table that no other row beats.
 
-use std::path::PathBuf;
-
 use skyproof_engine::{Result, Why};
 use skyproof_runner::Registry;
 
-use crate::queries::{AnswerFlags, MemoryFlags, OfFlag, ReadFlags, expected_header, run_engine};
+use crate::queries::{AnswerFlags, MemoryFlags, OfFlag, ReadFlags, TableFiles, expected_header, run_engine};
 
 /// Print the rows of a table that no other row beats
 ///
@@ -18,8 +16,8 @@ use crate::queries::{AnswerFlags, MemoryFlags, OfFlag, ReadFlags, expected_heade
   skyproof skyline hotels.csv --of \"price min, rating max\" --where \"city = 'Oslo'\" --top 5 --plot oslo.png
   skyproof skyline hotels.csv --of \"price min, rating max\" --why 3 --format table")]
 pub(crate) struct Args {
-    /// A table with a header, or `-` for standard input
-    file: PathBuf,
+    #[command(flatten)]
+    table: TableFiles,
     #[command(flatten)]
     of: OfFlag,
     #[command(flatten)]
@@ -37,11 +35,11 @@ pub(crate) fn run(args: Args, registry: &Registry) -> Result<()> {
     let mut query = args.flags.complete(args.of.query()?, Why::parse_row)?;
     query.explain = args.explain;
     let options = args.reading.options(query.names())?;
-    let (engine, mut delivery) = args.flags.prepare(registry, &[&args.file])?;
+    let (engine, mut delivery) = args.flags.prepare(registry, &args.table.paths())?;
     let engine = args.memory.apply(engine)?;
     delivery.resources = engine.resources().clone();
     let (answer, terms, file) = run_engine(engine, |engine| {
-        let file = skyproof_files::open(&args.file, &options, engine.resources())?;
+        let file = args.table.open(&options, engine)?;
         let named = delivery.named_columns(&expected_header(&query, &[("", file.columns())]))?;
         let answer = engine.skyline(&*file, &query)?;
         let terms = engine.term_columns(&*file, &query, &answer, &named)?;

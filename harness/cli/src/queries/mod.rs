@@ -17,6 +17,6 @@ mod terminal;
 pub(crate) use columns::{choice_columns, expected_header, is_bare_column};
 pub(crate) use delivery::write_stats;
 pub(crate) use flags::{AnswerFlags, NoAnswerFlags, OfFlag, WhereFlag};
-pub(crate) use reading::ReadFlags;
+pub(crate) use reading::{ReadFlags, TableFiles};
 pub(crate) use running::{EngineFlags, MemoryFlags, engine, run_engine};
 pub(crate) use terminal::worded;

@@ -1,8 +1,43 @@
-//! The flags that say how a user's files were saved.
+//! The arguments that name a user's files, and the flags that say how they were saved.
+
+use std::path::{Path, PathBuf};
 
 use clap::{Arg, ArgAction, ArgMatches, Command};
-use skyproof_engine::{Error, Result};
-use skyproof_files::{ReadOption, ReadOptions};
+use skyproof_engine::{Engine, Error, Result, is_index};
+use skyproof_files::{File, ReadOption, ReadOptions};
+
+/// The files of one table.
+#[derive(clap::Args)]
+pub(crate) struct TableFiles {
+    /// A table with a header, or `-` for standard input. Several, or a folder, are read as one
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Add a column of this name with each row's file
+    #[arg(long, value_name = "NAME")]
+    source: Option<String>,
+}
+
+impl TableFiles {
+    pub(crate) fn paths(&self) -> Vec<&Path> {
+        self.files.iter().map(PathBuf::as_path).collect()
+    }
+
+    /// The first of them that is an index, which must then stand alone.
+    pub(crate) fn index(&self) -> Result<Option<&Path>> {
+        match self.paths().into_iter().find(|path| is_index(path)) {
+            Some(index) if self.files.len() > 1 || self.source.is_some() => {
+                let problem = "is an index, and cannot go with other files or with --source";
+                Err(Error::query(format!("{} {problem}", index.display())))
+            }
+            index => Ok(index),
+        }
+    }
+
+    pub(crate) fn open(&self, options: &ReadOptions, engine: &Engine) -> Result<Box<dyn File>> {
+        let source = self.source.as_deref();
+        skyproof_files::open_all(&self.paths(), source, options, engine.resources())
+    }
+}
 
 /// A flag for each of [`ReadOptions::ALL`], for a command that reads `FILES` tables. With several,
 /// `2:VALUE` is for the second alone, and so is a switch with `=2`.

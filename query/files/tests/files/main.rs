@@ -1,12 +1,15 @@
 //! Files as tables: their layout, their values, and any bytes at all.
 
 mod binary_workbooks;
+mod folders;
 mod fuzz;
+mod json;
 mod layout;
 mod output;
 mod reading;
 mod rows;
 mod support;
+mod typed;
 mod values;
 mod workbooks;
 mod writing;

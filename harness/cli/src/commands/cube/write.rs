@@ -12,7 +12,7 @@ use skyproof_runner::Registry;
 use super::info::summary;
 use crate::output;
 use crate::queries::{
-    EngineFlags, NoAnswerFlags, ReadFlags, WhereFlag, run_engine, worded, write_stats,
+    EngineFlags, NoAnswerFlags, ReadFlags, TableFiles, WhereFlag, run_engine, worded, write_stats,
 };
 
 /// Make a cube of a table
@@ -23,8 +23,8 @@ use crate::queries::{
 #[command(after_help = "Example:
   skyproof cube build nba.csv --by \"year, team\" --of \"pts max, reb max, asts max\" --budget 10 --out nba.cube")]
 pub(super) struct BuildArgs {
-    /// A table with a header, or `-` for standard input
-    file: PathBuf,
+    #[command(flatten)]
+    table: TableFiles,
     /// The columns that queries will group by, with commas between them
     #[arg(long, value_name = "COLUMNS")]
     by: Option<String>,
@@ -56,8 +56,8 @@ pub(super) struct BuildArgs {
 pub(super) struct AddArgs {
     /// A file from `skyproof cube build`
     cube: PathBuf,
-    /// A table with a header, or `-` for standard input
-    file: PathBuf,
+    #[command(flatten)]
+    table: TableFiles,
     /// Add its rows even if the cube already holds the same ones
     #[arg(long)]
     again: bool,
@@ -87,14 +87,14 @@ pub(super) fn build(args: BuildArgs, registry: &Registry) -> Result<()> {
         of: parse_terms(&args.of).map_err(|error| error.in_setting("of"))?,
         budget: args.budget,
     };
-    spare_inputs("out", &args.out, &[&args.file])?;
+    spare_inputs("out", &args.out, &args.table.paths())?;
     check_ending("out", &args.out, "cube")?;
     let mut query = Query::of(&args.of)?;
     query.by.clone_from(&recipe.by);
     args.shared.write(
         registry,
         &args.out,
-        &args.file,
+        &args.table,
         query.names(),
         |engine, table, method| engine.build_cube(table, &recipe, &args.out, method),
     )
@@ -104,7 +104,7 @@ pub(super) fn add(args: AddArgs, registry: &Registry) -> Result<()> {
     args.shared.write(
         registry,
         &args.cube,
-        &args.file,
+        &args.table,
         Vec::new(),
         |engine, table, method| engine.add_to_cube(table, &args.cube, method, args.again),
     )
@@ -115,7 +115,7 @@ impl WriteFlags {
         &self,
         registry: &Registry,
         cube: &Path,
-        file: &Path,
+        table: &TableFiles,
         wanted: Vec<String>,
         write: impl FnOnce(&Engine, &dyn Table, Option<Method>) -> Result<WrittenCube> + Send,
     ) -> Result<()> {
@@ -131,10 +131,10 @@ impl WriteFlags {
             .map(str::parse)
             .transpose()?;
         let stats = self.running.stats.as_deref();
-        check_outputs(&[("stats", stats)], &[file, cube])?;
+        check_outputs(&[("stats", stats)], &[table.paths(), vec![cube]].concat())?;
         let options = self.reading.options(wanted)?;
         let written = run_engine(self.running.engine(registry)?, |engine| {
-            let table = skyproof_files::open(file, &options, engine.resources())?;
+            let table = table.open(&options, engine)?;
             write(engine, &*table, method)
         })?;
         output::tell(format_args!(
