@@ -188,7 +188,7 @@ impl Scale {
     }
 
     /// Whether the two are of one dimension, so that their numbers must not be taken as they are.
-    pub(crate) fn converts_to(&self, other: &Self) -> bool {
+    pub fn converts_to(&self, other: &Self) -> bool {
         let [own, other] = [self, other].map(|scale| match scale {
             Self::Written(unit) => split_rate(unit).0,
             Self::Converted {
