@@ -3,7 +3,9 @@
 use skyproof_engine::{Result, Why};
 use skyproof_runner::Registry;
 
-use crate::queries::{AnswerFlags, MemoryFlags, OfFlag, ReadFlags, TableFiles, expected_header, run_engine};
+use crate::queries::{
+    AnswerFlags, MemoryFlags, OfFlag, ReadFlags, TableFiles, expected_header, run_engine,
+};
 
 /// Print the rows of a table that no other row beats
 ///

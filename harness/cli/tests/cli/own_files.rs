@@ -222,13 +222,27 @@ fn each_file_has_its_own_reading_options_and_warns_once() {
 }
 
 #[test]
+fn a_folder_is_one_table_and_each_of_its_files_is_in_the_checksum() {
+    let sandbox = shops("params = { file = 'parts', of = 'cost min' }");
+    sandbox.write("study/parts/a.csv", SHOPS);
+    let checksums = [7, 8].map(|cost| {
+        sandbox.write("study/parts/more/b.json", format!("{{\"cost\": {cost}}}"));
+        sandbox.run(&format!("reproduce study/own.toml --out out{cost}"), 0);
+        let records = sandbox.records_in(&format!("out{cost}"), "own");
+        assert_eq!(metric(&records, "rows"), [7.0]);
+        records[0]["provenance"]["data"].clone()
+    });
+    assert_ne!(checksums[0], checksums[1]);
+}
+
+#[test]
 fn a_mistake_is_named_before_anything_is_measured() {
     for (params, expected) in [
         (
             "file = 'shop.csv', of = 'cost min'",
             "study/shop.csv: No such file",
         ),
-        ("file = '.', of = 'cost min'", "needs a plain file"),
+        ("file = '/dev/null', of = 'cost min'", "needs a plain file"),
         ("of = 'cost min'", "the parameter `file` is missing"),
         ("file = 'shops.csv'", "the parameter `of` is missing"),
         (
