@@ -8,6 +8,7 @@ mod labels;
 mod member;
 mod roll;
 mod rows;
+mod scan;
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -16,13 +17,12 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use arrow_array::{ArrayRef, RecordBatch};
 use arrow_schema::DataType;
 use skyproof_table::{
-    ColumnBuilder, Error, Kind, Mixing, Notation, Number, Part, Place, Quantity, Resources, Result,
-    Scan, Table, Visit, Wanted, Words, batch_of, plain_name, shown,
+    ColumnBuilder, Error, Kind, Mixing, Notation, Number, Place, Quantity, Resources, Result, Scan,
+    Table, Visit, Wanted, Words, batch_of, plain_name, shown,
 };
 
 use crate::delimited::Spelled;
 use crate::options::ReadOptions;
-use agreement::Agreement;
 use labels::Label;
 use member::{Member, Opened, Opener};
 use roll::Roll;
@@ -95,11 +95,14 @@ impl Several {
             );
             columns.push(source.into());
         }
+        // A column that paths fill in part has no one type.
+        let types = roll.types.into_iter().enumerate();
+        let types = types.map(|(column, it)| it.filter(|_| !labels.contains_key(&column)));
         Ok(Self {
             name,
             leaders: columns.iter().map(|_| OnceLock::new()).collect(),
             columns,
-            types: roll.types,
+            types: types.collect(),
             has_header: roll.has_header,
             members: roll.members,
             labels,
@@ -168,23 +171,6 @@ impl Several {
     fn batch(&self, rows: usize, wanted: &[Wanted], arrays: Vec<ArrayRef>) -> RecordBatch {
         let names = wanted.iter().map(|it| self.columns[it.column].clone());
         batch_of(rows, names.zip(arrays).collect())
-    }
-
-    /// The error for a file that has rows, but not all `wanted` columns.
-    fn lack(&self, file: usize, name: &str, wanted: &[Wanted]) -> Option<Error> {
-        let has = |file: usize, column: usize| {
-            let label = self.labels.get(&column);
-            self.place_in(file, column).is_some()
-                || label.is_some_and(|it| it.cells[file].is_some())
-        };
-        let column = wanted.iter().find(|it| !has(file, it.column))?.column;
-        let model = (0..self.members.len()).find(|&other| has(other, column))?;
-        let model = self.members[model].path.display();
-        let column = shown(&self.columns[column]);
-        let error = Error::data(format!("it has no column `{column}`, unlike {model}"));
-        let remedy = "if it is no part of the table, name only the files that are, \
-            as in runs/*/metrics.json";
-        Some(error.at(Place::table(name)).with_remedy(remedy))
     }
 
     fn find_leader(&self, column: usize) -> Result<Option<usize>> {
@@ -272,39 +258,7 @@ impl Table for Several {
     }
 
     fn scan(&self, scan: &Scan<'_>, visit: Visit<'_>) -> Result<()> {
-        let wanted = scan.wanted;
-        let mut agreements = Vec::from_iter(wanted.iter().map(|_| Agreement::default()));
-        let mut rows_read = 0;
-        *self.scanned() = Scanned::default();
-        for file in 0..self.members.len() {
-            let opened = self.open(file)?;
-            for (wanted, agreement) in wanted.iter().zip(&mut agreements) {
-                let place = self.place_in(file, wanted.column);
-                if let Some(place) = place.filter(|_| wanted.needs.values) {
-                    agreement.check(&*opened.file, place, self.members[file].is_large())?;
-                }
-            }
-            let lack = self.lack(file, opened.file.name(), wanted);
-            let first_row = rows_read;
-            self.scanned().first_rows.push(first_row);
-            let own = Scan {
-                wanted: &self.asked_of(file, wanted),
-                comes_back: scan.comes_back,
-            };
-            opened.scan(&own, &mut |part| {
-                lack.clone().map_or(Ok(()), Err)?;
-                let rows = part.batch.num_rows();
-                rows_read += rows as u64;
-                let files_read = file as f64 + part.share.unwrap_or(0.0);
-                visit(Part {
-                    first_row: first_row + part.first_row,
-                    batch: self.batch(rows, wanted, self.completed(file, wanted, &part.batch)?),
-                    share: Some(files_read / self.members.len() as f64),
-                })
-            })?;
-            self.scanned().warnings.extend(opened.file.warnings());
-        }
-        Ok(())
+        self.scan_in_turn(scan, visit)
     }
 
     fn place(&self, row: u64) -> Place {

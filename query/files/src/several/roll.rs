@@ -145,7 +145,11 @@ impl Roll {
         let arrays = (opened.file).fetch_native(&[], &Vec::from_iter(0..names.len()))?;
         self.types.resize(self.columns.len(), None);
         for (&column, &place) in places.iter() {
-            let own = arrays[place].as_ref().map(|it| it.data_type());
+            let own = arrays[place].as_ref().map(|it| match it.data_type() {
+                // Each writer has its own type for text.
+                DataType::Utf8 | DataType::Utf8View => &DataType::LargeUtf8,
+                other => other,
+            });
             let is_common = column >= known || own == self.types[column].as_ref();
             self.types[column] = own.filter(|_| is_common).cloned();
         }

@@ -1,6 +1,7 @@
 //! The rows of several files, fetched again.
 
 use arrow_array::{Array, ArrayRef, RecordBatch, new_empty_array, new_null_array};
+use arrow_schema::ArrowError;
 use skyproof_table::{Column, ColumnBuilder, Error, Result, Wanted, write_cells};
 
 use super::Several;
@@ -61,8 +62,7 @@ impl File for Several {
             Ok(())
         })?;
         let joined = |pieces: &Vec<ArrayRef>| {
-            let pieces: Vec<&dyn Array> = pieces.iter().map(AsRef::as_ref).collect();
-            let joined = (!pieces.is_empty()).then(|| arrow_select::concat::concat(&pieces));
+            let joined = (!pieces.is_empty()).then(|| in_first_type(pieces));
             joined.transpose().map_err(|it| Error::data(it.to_string()))
         };
         pieces.iter().map(joined).collect()
@@ -94,4 +94,14 @@ impl File for Several {
         })?;
         Ok(lines)
     }
+}
+
+fn in_first_type(pieces: &[ArrayRef]) -> std::result::Result<ArrayRef, ArrowError> {
+    let cast = |piece: &ArrayRef| arrow_cast::cast(piece, pieces[0].data_type());
+    let pieces: Vec<_> = pieces
+        .iter()
+        .map(cast)
+        .collect::<std::result::Result<_, _>>()?;
+    let pieces: Vec<&dyn Array> = pieces.iter().map(AsRef::as_ref).collect();
+    arrow_select::concat::concat(&pieces)
 }

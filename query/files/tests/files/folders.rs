@@ -88,6 +88,21 @@ fn mixed_forms_keep_the_types_that_they_share() {
 }
 
 #[test]
+fn text_keeps_its_type_among_writers_but_a_column_from_a_path_has_none() {
+    let files = folder([
+        ("a.parquet", fixture("pandas.parquet")),
+        ("b.arrows", fixture("polars.arrows")),
+        ("id=7/c.parquet", fixture("range.parquet")),
+    ]);
+    let table = open(&files, None).unwrap();
+    let [name, id] = ["name", "id"].map(|name| table.column(name).unwrap());
+    assert_eq!(numbers_in(&*table, id).unwrap()[9], 7.0.into());
+    let fetched = table.fetch_native(&[0, 4, 9], &[name, id]).unwrap();
+    let names = arrow_array::LargeStringArray::from(vec![Some("ash"), Some("ash"), None]);
+    assert_eq!(fetched, [Some(std::sync::Arc::new(names) as _), None]);
+}
+
+#[test]
 fn files_that_do_not_stay_open_are_read_again() {
     let files = folder((0..120).map(|run| (format!("{run}.csv"), format!("x\n{run}\n-{run}\n"))));
     let table = open(&files, None).unwrap();
