@@ -160,9 +160,9 @@ fn a_workbook_reads_back_and_refuses_what_a_sheet_would_cut() {
     assert_eq!(cells(written(ids, 0..2, "xlsx").unwrap()), cells(ids));
 
     let long = |characters| format!("note,n\nshort,1\n{},2\n", "é".repeat(characters));
-    assert!(written(&long(32_767), 0..2, "xlsx").is_ok());
+    assert!(written(long(32_767), 0..2, "xlsx").is_ok());
     assert_error(
-        written(&long(32_768), 0..2, "xlsx"),
+        written(long(32_768), 0..2, "xlsx"),
         "`note` has more than the 32,767 characters that a cell holds, in row 3",
     );
     assert_error(
