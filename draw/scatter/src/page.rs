@@ -60,8 +60,8 @@ pub(crate) fn size(asked: Option<Size>, dimensions: usize) -> Xy {
     let width = match (asked, dimensions) {
         (Some(size), _) => return (size.width.into(), size.height.into()),
         (None, 2) => 960.0,
-        (None, 3 | 5..=7) => 1120.0,
-        (None, 4 | 8..=13) => 1280.0,
+        (None, 3 | 5..=10) => 1120.0,
+        (None, 4 | 11..=13) => 1280.0,
         (None, _) => 1760.0,
     };
     (width, width * 9.0 / 16.0)

@@ -16,7 +16,7 @@ use crate::style::{AXIS_FONT, GREY, LABEL_FONT, Style, TICK_FONT};
 use crate::survey::visit_admitted;
 
 /// More lines would be one blot. These many are drawn of all rows, and again of the series.
-pub(crate) const MOST_LINES: usize = 400;
+pub(crate) const MOST_LINES: usize = 300;
 const LINE: f64 = 19.0;
 /// Between the last axis and the labels.
 const LEADER: f64 = 30.0;
