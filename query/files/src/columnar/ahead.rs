@@ -2,7 +2,7 @@
 //!
 //! A lane gives the batches of some columns of one chunk. Any thread may take the lane that is
 //! furthest behind, and decode one batch of it. A helper that finds none within reach ends rather
-//! than waits, so the visitor can use the pool too. The visitor helps while it has nothing to visit.
+//! than waits, so the visitor can use the pool too. The visitor helps when it has nothing to visit.
 
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};

@@ -9,7 +9,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use arrow_array::ArrayRef;
-use memchr::{memchr, memchr_iter};
+use memchr::memchr_iter;
 use skyproof_table::{ColumnBuilder, Error, Needs, Place, Result};
 
 use crate::columnar::{Batches, Decoder, Field, in_batches};
@@ -55,18 +55,20 @@ impl Json {
         let bytes = self.bytes(chunk).ok()?;
         let mut parser = Parser::new(&bytes);
         for _ in self.outline.starts[chunk]..row {
-            to_next_row(&mut parser, &bytes)?;
+            to_next_row(&mut parser)?;
             parser.row(&mut |_, _| {}).ok()?;
         }
-        to_next_row(&mut parser, &bytes)?;
+        to_next_row(&mut parser)?;
         let breaks = memchr_iter(b'\n', &bytes[..parser.at]).count();
         Some(self.outline.positions[chunk].line + breaks as u64)
     }
 }
 
-/// Only blanks, commas and square brackets stand between rows.
-fn to_next_row(parser: &mut Parser<'_>, bytes: &[u8]) -> Option<()> {
-    parser.at += memchr(b'{', &bytes[parser.at..])?;
+/// Past the commas and square brackets between rows.
+fn to_next_row(parser: &mut Parser<'_>) -> Option<()> {
+    while parser.peek().ok()? != b'{' {
+        parser.at += 1;
+    }
     Some(())
 }
 
@@ -100,7 +102,7 @@ impl Decoder for Json {
         let mut cells = vec![Cell::Null; self.keys.last().map_or(0, |last| last + 1)];
         let mut spelling = Vec::new();
         for _ in 0..needed_rows {
-            to_next_row(&mut parser, &bytes).ok_or_else(|| self.changed())?;
+            to_next_row(&mut parser).ok_or_else(|| self.changed())?;
             let mut likely = 0;
             let parsed = parser.row(&mut |name, cell| {
                 let key = self.outline.keys.find(name, likely);

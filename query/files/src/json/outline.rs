@@ -10,7 +10,7 @@ use skyproof_table::{Error, Place, Result, shown};
 use super::parser::{Cell, Fault, Parsed, Parser};
 use super::types::Kinds;
 use crate::columnar::Field;
-use crate::source::{Position, Text};
+use crate::source::{Position, Text, is_remark};
 
 /// Small, since a row that is fetched costs its whole chunk.
 const CHUNK_BYTES: usize = 64 << 10;
@@ -89,7 +89,8 @@ impl Outline {
             };
             let first_row = outline.rows;
             let (taken, fault, at) = outline.take_all(bytes);
-            let is_ended = taken == filled && outline.stand == Stand::Outside;
+            let is_blank = taken == filled || is_remark(&bytes[taken..]);
+            let is_ended = is_blank && outline.stand == Stand::Outside;
             if let Fault::Expected(what) = fault {
                 let found = bytes[at..].split(|&byte| byte == b'\n').next();
                 let found = shown(found.unwrap_or_default());

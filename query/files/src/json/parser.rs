@@ -3,7 +3,9 @@
 //! `serde_json` would not do: it refuses `NaN` and `Infinity`, which Python writes, and does not
 //! keep a number's digits.
 
-use memchr::memchr2;
+use memchr::{memchr, memchr2};
+
+use crate::source::is_remark;
 
 const MOST_DEPTH: usize = 200;
 
@@ -60,12 +62,15 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Moves to the next byte that is not blank.
+    /// Moves to the next byte that is neither blank nor in a remark.
     #[inline]
     pub(super) fn peek(&mut self) -> Parsed<u8> {
         loop {
             match *self.text.get(self.at).ok_or(Fault::Cut)? {
                 b' ' | b'\t' | b'\r' | b'\n' => self.at += 1,
+                _ if is_remark(&self.text[self.at..]) => {
+                    self.at += memchr(b'\n', &self.text[self.at..]).ok_or(Fault::Cut)?;
+                }
                 byte => return Ok(byte),
             }
         }

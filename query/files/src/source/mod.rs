@@ -165,11 +165,19 @@ fn binary_form(start: &[u8]) -> Option<fn(Text) -> Source> {
     }
 }
 
+/// Whether it starts with what people put around JSON, to the end of a line: a `#` or `//` comment,
+/// or a code fence.
+pub(crate) fn is_remark(text: &[u8]) -> bool {
+    matches!(text, [b'#' | b'/' | b'`', ..])
+}
+
 /// A header may start with a bracket too, as in `[kg]` or `{id}`.
 fn is_json(text: &Text) -> Result<bool> {
     let mut start = [0; JSON_START_BYTES];
     let read = text.read_at(0, &mut start)?;
-    let mut signs = start[..read].iter().filter(|it| !it.is_ascii_whitespace());
+    let lines = start[..read].split(|&byte| byte == b'\n');
+    let lines = lines.filter(|line| !is_remark(line.trim_ascii_start()));
+    let mut signs = lines.flatten().filter(|it| !it.is_ascii_whitespace());
     Ok(matches!(
         [signs.next(), signs.next(), signs.next()],
         [Some(b'{'), Some(b'"'), _]

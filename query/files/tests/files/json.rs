@@ -15,6 +15,7 @@ fn all_shapes_give_the_same_table() {
     for text in [
         format!("{first}\n{second}\n"),
         format!("\u{feff}{first}\r\n\r\n{second}"),
+        format!("```json\n// {{}}\n{first}\n# {{\n{second}\n```"),
         format!("[\n  {first},\n  {second}\n]\n"),
     ] {
         let table = table(text).unwrap();
