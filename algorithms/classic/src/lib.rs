@@ -31,6 +31,7 @@ mod sfs;
 mod sort_key;
 mod staircase;
 mod window;
+mod word_by_word;
 
 pub use bbs::{Bbs, BbsOperator, Entry, Front, Search, index_all_columns};
 pub use bits::set_bits;
@@ -50,3 +51,4 @@ pub use sfs::{Sfs, SfsOperator};
 pub use sort_key::SortKey;
 pub use staircase::{Staircase, as_step};
 pub use window::{Standing, Window};
+pub use word_by_word::WordByWord;

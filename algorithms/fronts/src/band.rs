@@ -111,8 +111,13 @@ impl<'a> Counter<'a> {
         let (counted, tests) = self.contenders(sample, limit, threads);
         let edge = counted.iter().filter(|counted| counted.count >= limit - 1);
         let edge = gathered(sample, &Vec::from_iter(edge.map(|counted| counted.row)));
-        let rows = self.solver.screened(points.values, points.columns, &edge);
-        (rows, tests)
+        let Points {
+            values, columns, ..
+        } = points;
+        let edge = Points::ungrouped(&edge, columns);
+        let strong = gathered(edge, &self.solver.skyline(edge.values, columns));
+        let screen = self.solver.screen(&strong, values, columns, points.rows());
+        (self.solver.screen_rows(&screen, values, columns), tests)
     }
 
     /// The dominators of each row, up to `limit`.

@@ -1,59 +1,68 @@
 //! The level of each row, down to a depth.
+//!
+//! A few levels, or large ones, are peeled off one skyline at a time. All others take one pass.
 
-use skyproof_core::storage::Cancellation;
-use skyproof_core::{DOMINANCE_TESTS, Env, Result};
+use skyproof_core::{Env, Result};
 use skyproof_vector::{Solver, Threads};
 
+use crate::Points;
 use crate::points::gathered;
-use crate::sweep::sweep;
-use crate::{Depth, Points};
 
-/// Up to so many levels, a skyline for each is faster than ordering the rows.
-const PEELED_LEVELS: u32 = 16;
+/// Up to so many levels, a skyline for each is faster than the pass.
+const PEELED_LEVELS: u32 = 12;
+/// So it is for as long as a front has one in so many of the rows that are left.
+const LARGE_FRONT: usize = 24;
+/// Fronts of fewer columns are seldom large, and the pass is fast on them.
+const MANY_COLUMNS: usize = 6;
 /// A group of fewer rows is never peeled.
-const MANY_ROWS: usize = 1 << 12;
+const MANY_ROWS: usize = 1 << 11;
+
+/// How far down levels are wanted: whichever limit comes first. Both are at least 1.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Depth {
+    pub levels: u32,
+    /// The level at which so many rows are reached is the last.
+    pub rows: usize,
+    /// Each group counts its own rows. Otherwise they count together.
+    pub by_group: bool,
+}
+
+impl Depth {
+    pub const ALL: Self = Self {
+        levels: u32::MAX,
+        rows: usize::MAX,
+        by_group: false,
+    };
+}
 
 /// The level of each row, from 1. A row below the depth has 0.
-///
-/// The dominance tests go to `env.meter`, except those of the levels that are peeled off.
 pub fn levels(points: Points<'_>, depth: Depth, env: &Env) -> Result<Vec<u32>> {
     let solver = Solver::of(env)?;
     let by_group = points.by_group();
-    let groups = Vec::from_iter(points.runs(&by_group));
-    let shares = Threads::run(points.threads(env), |threads| {
-        let shares = threads.count().min(groups.len());
-        threads.map(0..shares, |first| {
-            let mut share = Share {
-                points,
-                solver: &solver,
-                threads,
-                cancellation: env.disk.cancellation(),
-                found: Vec::new(),
-                tests: 0,
-            };
-            for rows in groups.iter().skip(first).step_by(shares) {
-                share.add_group(rows, depth);
-            }
-            share
-        })
-    });
-    env.meter.add(
-        DOMINANCE_TESTS,
-        shares.iter().map(|share| share.tests).sum(),
-    );
-
-    let mut of_rows = vec![0; points.rows()];
-    for (row, level) in shares.into_iter().flat_map(|share| share.found) {
-        of_rows[row as usize] = level;
-    }
+    let mut levels = if points.groups.is_empty() {
+        of_group(&solver, points, depth)
+    } else {
+        let found = Threads::run(points.threads(env), |threads| {
+            threads.map(points.runs(&by_group), |rows| {
+                let values = gathered(points, rows);
+                of_group(&solver, Points::ungrouped(&values, points.columns), depth)
+            })
+        });
+        let mut levels = vec![0; points.rows()];
+        for (&row, level) in by_group.iter().zip(found.into_iter().flatten()) {
+            levels[row as usize] = level;
+        }
+        levels
+    };
+    solver.report(&env.meter);
     if depth.by_group {
-        for rows in groups {
-            cut(&mut of_rows, rows, depth.rows);
+        for rows in points.runs(&by_group) {
+            cut(&mut levels, rows, depth.rows);
         }
     } else {
-        cut(&mut of_rows, &by_group, depth.rows);
+        cut(&mut levels, &by_group, depth.rows);
     }
-    Ok(of_rows)
+    Ok(levels)
 }
 
 /// Takes its level from each of `rows` that lies below the one at which `wanted` are reached.
@@ -74,57 +83,37 @@ fn cut(levels: &mut [u32], rows: &[u32], wanted: usize) {
     }
 }
 
-/// The levels of the groups that one task takes.
-struct Share<'a> {
-    points: Points<'a>,
-    solver: &'a Solver,
-    threads: Threads,
-    cancellation: &'a Cancellation,
-    /// Rows with their levels.
-    found: Vec<(u32, u32)>,
-    tests: u64,
-}
-
-impl Share<'_> {
-    fn add_group(&mut self, rows: &[u32], depth: Depth) {
-        let may_end_early = depth.levels <= PEELED_LEVELS || depth.rows < rows.len() / 16;
-        if rows.len() >= MANY_ROWS && may_end_early {
-            self.peel(rows.to_vec(), depth);
-        } else {
-            self.sweep(rows, depth, 0);
+/// It may go on below the level at which the rows of `depth` are reached.
+fn of_group(solver: &Solver, points: Points<'_>, depth: Depth) -> Vec<u32> {
+    let columns = points.columns;
+    let within_depth = |level: u32| if level <= depth.levels { level } else { 0 };
+    let may_end_early = depth.levels <= PEELED_LEVELS || depth.rows < points.rows() / 16;
+    if points.rows() < MANY_ROWS || !may_end_early && columns < MANY_COLUMNS {
+        let levels = solver.levels(points.values, columns);
+        return levels.into_iter().map(within_depth).collect();
+    }
+    let mut levels = vec![0; points.rows()];
+    let mut rows = Vec::from_iter(0..points.rows() as u32);
+    let mut values = points.values.to_vec();
+    let mut level = 0;
+    loop {
+        level += 1;
+        let front = solver.skyline(&values, columns);
+        for at in front.iter().rev().map(|&at| at as usize) {
+            levels[rows.swap_remove(at) as usize] = level;
+            values.copy_within(rows.len() * columns.., at * columns);
+            values.truncate(rows.len() * columns);
+        }
+        if level == depth.levels || levels.len() - rows.len() >= depth.rows || rows.is_empty() {
+            return levels;
+        }
+        let pays = may_end_early && level < PEELED_LEVELS || front.len() * LARGE_FRONT > rows.len();
+        if !pays {
+            break;
         }
     }
-
-    /// Takes off one skyline after another, and sweeps what is left after [`PEELED_LEVELS`].
-    fn peel(&mut self, mut rows: Vec<u32>, mut depth: Depth) {
-        let columns = self.points.columns;
-        let mut values = gathered(self.points, &rows);
-        for level in 1..=PEELED_LEVELS {
-            let skyline = self.solver.skyline(&values, columns);
-            for at in skyline.iter().rev().map(|&at| at as usize) {
-                self.found.push((rows.swap_remove(at), level));
-                values.copy_within(rows.len() * columns.., at * columns);
-                values.truncate(rows.len() * columns);
-            }
-            depth.levels -= 1;
-            depth.rows = depth.rows.saturating_sub(skyline.len());
-            if depth.levels == 0 || depth.rows == 0 || rows.is_empty() {
-                return;
-            }
-        }
-        drop(values);
-        self.sweep(&rows, depth, PEELED_LEVELS);
+    for (row, below) in rows.into_iter().zip(solver.levels(&values, columns)) {
+        levels[row as usize] = within_depth(level + below);
     }
-
-    fn sweep(&mut self, rows: &[u32], depth: Depth, levels_above: u32) {
-        let found = |row, level| self.found.push((row, levels_above + level));
-        self.tests += sweep(
-            self.points,
-            rows,
-            depth,
-            self.threads,
-            self.cancellation,
-            found,
-        );
-    }
+    levels
 }

@@ -12,11 +12,9 @@ mod levels;
 mod order;
 mod points;
 mod spread;
-mod sweep;
 
 pub use band::{Counted, band};
 pub use dominating::dominating;
-pub use levels::levels;
+pub use levels::{Depth, levels};
 pub use points::Points;
 pub use spread::spread;
-pub use sweep::Depth;

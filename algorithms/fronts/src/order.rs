@@ -1,4 +1,4 @@
-//! Orders of rows in which none dominates an earlier one.
+//! An order of rows in which neighbours lie close in space.
 
 use std::cmp::Ordering;
 
@@ -15,20 +15,13 @@ const SERIAL_ROWS: usize = 1 << 13;
 /// table.
 type Keyed = (f64, u32);
 
-/// A row that dominates another is no larger in any column and lexicographically smaller, so it is
-/// the lesser here.
+/// Ties go by the other columns, which keeps equal rows together.
 #[inline(always)]
 fn compare(points: Points<'_>, a: &Keyed, b: &Keyed) -> Ordering {
     match a.0.partial_cmp(&b.0) {
         Some(Ordering::Equal) | None => lexicographic(points.row(a.1), points.row(b.1)),
         Some(order) => order,
     }
-}
-
-pub(crate) fn sorted(points: Points<'_>, rows: &[u32]) -> Vec<u32> {
-    let mut keyed = Vec::from_iter(rows.iter().map(|&row| (points.row(row)[0], row)));
-    keyed.sort_unstable_by(|a, b| compare(points, a, b));
-    keyed.iter().map(|&(_, row)| row).collect()
 }
 
 /// The leaves of a k-d tree from left to right, so that rows that are close in the order are close

@@ -1,14 +1,10 @@
 //! The algorithm `vector` of the grouped problem.
-//!
-//! It works in memory. Under a budget that is too small for that, it hands the query to OSP, which
-//! uses the disk.
 
-use skyproof_classic::Osp;
 use skyproof_core::{
     Algorithm, Env, Error, Grouped, GroupedQuery, Param, Prepared, Relation, Result, Sink, Stage,
 };
 
-use crate::{Isa, Solver};
+use crate::{Isa, Solver, external};
 
 pub const ISA: Param = Param::choice(
     "isa",
@@ -36,9 +32,13 @@ impl Algorithm<Grouped> for Vector {
 /// The most memory that a skyline takes, beside a copy of its values where it needs one.
 fn working_bytes(rows: u64, columns: usize) -> u64 {
     const BITMAPS: u64 = 3 << 20;
-    // Codes, lists of rows and a table of copies; or, where codes fail, BSkyTree's nodes on a table
-    // of ranks.
-    BITMAPS + rows * (128 + 25 * columns as u64)
+    BITMAPS + rows * row_bytes(columns)
+}
+
+/// Codes, lists of rows and a table of copies; or, where codes fail, BSkyTree's nodes on a table of
+/// ranks.
+fn row_bytes(columns: usize) -> u64 {
+    128 + 25 * columns as u64
 }
 
 pub(crate) fn isa_of(env: &Env) -> Result<Isa> {
@@ -80,7 +80,13 @@ impl Prepared<Grouped> for PreparedVector<'_> {
             data.held().is_some(),
             env.memory,
         ) {
-            return Osp.prepare(data, env)?.answer(query, env, out);
+            // Half of the memory is left for sorting and for the bitmaps.
+            let columns = query.group_by.len() + query.skyline_of.len();
+            let bytes = row_bytes(columns) + 3 * (columns * size_of::<f64>()) as u64;
+            let rows = (env.memory.unwrap_or(u64::MAX) / 2 / bytes).min(1 << 28);
+            external::skyline(&solver, data, query, rows as usize, env, out)?;
+            solver.report(&env.meter);
+            return Ok(());
         }
         let data = data.load()?;
         let winners = data

@@ -34,7 +34,7 @@ impl Copies {
         (copies >= LEAST_SAMPLED_COPIES).then(|| Self::among(points, rows, cancellation))
     }
 
-    pub(crate) fn among<T: Number>(
+    fn among<T: Number>(
         points: Points<'_, T>,
         mut rows: &[u32],
         cancellation: &Cancellation,

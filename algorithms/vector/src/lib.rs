@@ -2,8 +2,8 @@
 //!
 //! A table passes these stages, each of which is skipped where it would not pay.
 //!
-//! 1. `pivots`: a few strong rows, taken from the skyline of a sample, drop most rows at the speed
-//!    of memory.
+//! 1. `screen`: strong rows, taken from the skyline of a sample, drop most rows at the speed of
+//!    memory.
 //! 2. `window`: nested loops, eight rows an instruction, finish if the skyline is small.
 //! 3. `copies`: equal rows are set aside, and share the fate of the first. For two columns, a
 //!    `sweep` then finishes.
@@ -12,7 +12,8 @@
 //! 6. `waves`: the winners of the next few cells become `bitmaps`, which test a later row against
 //!    512 of them with one AND for each column.
 //!
-//! Where the codes prove useless, `fallback` hands the rest to BSkyTree.
+//! Where the codes prove useless, `fallback` hands the rest to BSkyTree. A table that does not fit
+//! in memory passes the stages in chunks, in `external`. `levels` finds all fronts at once.
 //!
 //! Codes only filter. A row is dropped on its codes if another's are all smaller, which its values
 //! then are too. Every other case is decided on the values. The answer and the counters are the
@@ -27,16 +28,19 @@ mod bitmaps;
 mod cells;
 mod codes;
 mod copies;
+mod external;
 mod fallback;
 mod groups;
 mod isa;
 mod job;
+mod levels;
 mod masks;
 mod pass;
-mod pivots;
 mod points;
+mod screen;
 mod simd;
 mod solver;
+mod sorting;
 mod sweep;
 mod threads;
 mod waves;
@@ -45,6 +49,7 @@ mod window;
 pub use algorithm::{ISA, Vector};
 pub use isa::Isa;
 pub use pass::PlainPass;
+pub use screen::{Column, Screen};
 pub use solver::{Solver, Value};
 pub use threads::{Threads, with_threads};
 

@@ -35,3 +35,16 @@ pub(crate) fn retain(word: u64, mut test: impl FnMut(usize) -> bool) -> u64 {
     }
     kept
 }
+
+/// Keeps those of a list that `test` passes. It is given up to 64 at a time, and gives their bits.
+#[inline(always)]
+pub(crate) fn retain_all(list: &mut Vec<u32>, mut test: impl FnMut(&[u32]) -> u64) {
+    let mut kept = 0;
+    for start in (0..list.len()).step_by(64) {
+        for at in places(test(&list[start..list.len().min(start + 64)])) {
+            list[kept] = list[start + at];
+            kept += 1;
+        }
+    }
+    list.truncate(kept);
+}

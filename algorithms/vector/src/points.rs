@@ -10,6 +10,8 @@ pub trait Number: Pod + PartialOrd + Send + Sync {
     const LEAST: Self;
     /// Keeps order, but may make neighbours equal.
     fn rounded(self) -> f64;
+    /// An integer that is ordered as it is.
+    fn key(self) -> i64;
     /// The least value above this one.
     fn successor(self) -> Option<Self>;
 }
@@ -21,6 +23,11 @@ impl Number for f64 {
     #[inline(always)]
     fn rounded(self) -> f64 {
         self
+    }
+
+    #[inline(always)]
+    fn key(self) -> i64 {
+        skyproof_classic::float_key(self)
     }
 
     fn successor(self) -> Option<Self> {
@@ -35,6 +42,11 @@ impl Number for i64 {
     #[inline(always)]
     fn rounded(self) -> f64 {
         self as f64
+    }
+
+    #[inline(always)]
+    fn key(self) -> i64 {
+        self
     }
 
     fn successor(self) -> Option<Self> {
@@ -52,6 +64,14 @@ pub(crate) struct Points<'a, T> {
 impl<'a, T: Number> Points<'a, T> {
     pub(crate) fn len(self) -> usize {
         self.values.len() / self.columns
+    }
+
+    /// Other rows with the same columns.
+    pub(crate) fn like(self, values: &[T]) -> Points<'_, T> {
+        Points {
+            values,
+            columns: self.columns,
+        }
     }
 
     #[inline(always)]

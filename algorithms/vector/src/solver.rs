@@ -1,20 +1,28 @@
 //! The [`Solver`], which runs the stages in order.
 
+use std::ops::Range;
+
 use skyproof_classic::set_bits;
 use skyproof_core::Meter;
 
 use crate::copies::Copies;
 use crate::isa::with_simd;
 use crate::job::{Job, Work};
-use crate::pivots::Pivots;
 use crate::points::{Number, Points, sample_runs};
+use crate::screen::{Column, Screen};
 use crate::simd::Simd;
 use crate::window::Outcome;
-use crate::{Isa, Threads, codes, sweep, waves, window};
+use crate::{Isa, Threads, codes, levels, sweep, waves, window};
 
 /// Below this, neither a sample nor a second thread earns its cost.
 pub(crate) const MANY_ROWS: usize = 8192;
 const ROWS_PER_SAMPLED_ROW: usize = 48;
+/// Screening a row is so much less work than solving it.
+const SCREENING_EASE: usize = 8;
+/// The second sample is one task in so many.
+const TASKS_PER_SAMPLED_TASK: usize = 8;
+/// If a screen passes such a share of the rows, a stronger one from a second sample pays.
+const WEAK_SCREEN: Range<f64> = 0.01..0.3;
 
 /// What a column may hold: `f64` without NaN, or `i64`. Smaller is better.
 pub trait Value: Number {
@@ -63,25 +71,48 @@ impl Solver {
         T::skyline(self, values, columns)
     }
 
-    /// In ascending order, the rows that none of `strong` dominates, and perhaps some others.
-    pub fn screened(&self, values: &[f64], columns: usize, strong: &[f64]) -> Vec<u32> {
+    /// The level of each row: 1 in the skyline, 2 in the skyline of the other rows, and so on.
+    pub fn levels(&self, values: &[f64], columns: usize) -> Vec<u32> {
         let points = Points { values, columns };
-        let strong = Points {
-            values: strong,
-            columns,
-        };
-        let strong = strong.gather(self.skyline(strong.values, columns));
-        let strong = Points {
-            values: &strong,
+        let work = &self.work;
+        work.cancellation.check();
+        Threads::run(self.threads_for(points.len()), |threads| {
+            if columns <= 2 || values.is_empty() {
+                work.add(points.len(), 0);
+                return sweep::levels(threads, points);
+            }
+            with_simd!(self.isa, simd => levels::of_all(Job { simd, threads, work, points }))
+        })
+    }
+
+    /// One for about `rows` that are like the `typical` ones, of which there is at least one.
+    /// `strong` are finite, and best a skyline.
+    pub fn screen(&self, strong: &[f64], typical: &[f64], columns: usize, rows: usize) -> Screen {
+        let points = Points {
+            values: typical,
             columns,
         };
         let work = &self.work;
-        Threads::run(self.threads_for(points.len()), |threads| {
+        let threads = Threads::ONE;
+        with_simd!(self.isa, simd => {
+            Screen::choose(Job { simd, threads, work, points }, points.like(strong), rows)
+        })
+    }
+
+    /// The rows that pass, in ascending order.
+    pub fn screen_rows(&self, screen: &Screen, values: &[f64], columns: usize) -> Vec<u32> {
+        let points = Points { values, columns };
+        let work = &self.work;
+        Threads::run(self.threads_for(points.len() / SCREENING_EASE), |threads| {
             with_simd!(self.isa, simd => {
-                let job = Job { simd, threads, work, points };
-                Pivots::choose(job, strong).survivors(job)
+                screen.survivors(Job { simd, threads, work, points }, |_| true)
             })
         })
+    }
+
+    /// As [`Self::screen_rows`], on one thread. A row with a NaN always passes.
+    pub fn screen_columns(&self, screen: &Screen, batch: &[Column<'_>]) -> Vec<u32> {
+        with_simd!(self.isa, simd => screen.filter_columns(simd, &self.work, batch))
     }
 
     /// Moves the work so far to `meter`.
@@ -124,18 +155,16 @@ impl<S: Simd, T: Number> Job<'_, S, T> {
     }
 
     fn skyline(self) -> Vec<u32> {
-        let points = self.points;
-        let len = points.len();
-        let rows = if len < MANY_ROWS {
-            Vec::from_iter(0..len as u32)
-        } else {
-            self.past_pivots()
-        };
-        // If few rows are left, start again on them, since pivots of their own drop more.
-        if (MANY_ROWS..len / 8).contains(&rows.len()) {
-            let winners = self.skyline_of(&points.gather(rows.iter().copied()));
-            return Vec::from_iter(winners.into_iter().map(|at| rows[at as usize]));
+        let len = self.points.len();
+        match len < MANY_ROWS {
+            true => self.skyline_among(Vec::from_iter(0..len as u32)),
+            false => self.skyline_among(self.past_screen()),
         }
+    }
+
+    /// Both the rows and the winners are in ascending order.
+    fn skyline_among(self, rows: Vec<u32>) -> Vec<u32> {
+        let points = self.points;
         match window::filter(self, rows) {
             Outcome::Skyline(rows) => rows,
             Outcome::GaveUp(rows) => match Copies::find(points, &rows, &self.work.cancellation) {
@@ -154,25 +183,37 @@ impl<S: Simd, T: Number> Job<'_, S, T> {
         Job { points, ..self }.for_rows(points.len()).skyline()
     }
 
-    /// The rows that no pivot drops. The pivots come from the skyline of a sample.
-    fn past_pivots(self) -> Vec<u32> {
+    /// The rows that pass a screen from the skyline of a sample, in ascending order.
+    fn past_screen(self) -> Vec<u32> {
         let Points { values, columns } = self.points;
         let len = self.points.len();
         let mut sample = Vec::with_capacity(values.len() / ROWS_PER_SAMPLED_ROW);
         for run in sample_runs(len, len / ROWS_PER_SAMPLED_ROW, 32) {
             sample.extend_from_slice(&values[run.start * columns..run.end * columns]);
         }
-        let sample = Points {
-            values: &sample,
-            columns,
+        let screen = self.screen_of(self.points.like(&sample), &self.skyline_of(&sample));
+        let screening = self.for_rows(len / SCREENING_EASE);
+        if len < 16 * MANY_ROWS || !WEAK_SCREEN.contains(&screen.passing_share()) {
+            return screen.survivors(screening, |_| true);
+        }
+        let is_sampled = |task: usize| task % TASKS_PER_SAMPLED_TASK == TASKS_PER_SAMPLED_TASK / 2;
+        let mut rows = self.skyline_among(screen.survivors(screening, is_sampled));
+        let second = self.screen_of(self.points, &rows);
+        // The second sample may be of one kind, if the table is sorted.
+        let is_stronger = second.passing_share() <= screen.passing_share();
+        let screen = if is_stronger { second } else { screen };
+        rows.extend(screen.survivors(screening, |task| !is_sampled(task)));
+        rows.sort();
+        rows
+    }
+
+    fn screen_of(self, sample: Points<'_, T>, winners: &[u32]) -> Screen<T> {
+        let cancellation = &self.work.cancellation;
+        let strong = match Copies::find(sample, winners, cancellation) {
+            Some(copies) => sample.gather(copies.originals),
+            None => sample.gather(winners.iter().copied()),
         };
-        let winners = self.skyline_of(sample.values);
-        let distinct = Copies::among(sample, &winners, &self.work.cancellation).originals;
-        let strong = Points {
-            values: &sample.gather(distinct),
-            columns,
-        };
-        Pivots::choose(self, strong).survivors(self)
+        Screen::choose(self, sample.like(&strong), self.points.len())
     }
 
     /// The stages for a large skyline.

@@ -55,11 +55,8 @@ impl Threads {
         if self.count == 1 {
             return items.map(work).collect();
         }
-        Vec::from_iter(items)
-            .into_par_iter()
-            .with_max_len(1)
-            .map(work)
-            .collect()
+        let items = Vec::from_iter(items);
+        items.into_par_iter().with_max_len(1).map(work).collect()
     }
 
     /// Fills a vector on all threads, since page faults dominate.

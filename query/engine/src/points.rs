@@ -5,10 +5,9 @@
 //! together, so [`Points`] keeps the exact values, and ranks them anew for each comparison.
 
 use std::borrow::Cow;
-use std::cmp::Ordering;
 
 use skyproof_classic::{dense_ranks, float_key};
-use skyproof_core::{Direction, Missing, Objective, Relation, storage};
+use skyproof_core::{Direction, Missing, Objective, Relation};
 use skyproof_table::{Error, Number, Result};
 
 use crate::row_set::RowSet;
@@ -250,18 +249,4 @@ pub(crate) fn check_rows(rows: u64) -> Result<()> {
         )));
     }
     Ok(())
-}
-
-/// Sorts records by their first word, then by their second, and so on.
-#[derive(Clone)]
-pub(crate) struct WordByWord;
-
-impl storage::Order for WordByWord {
-    fn key(&self, record: &[f64]) -> f64 {
-        record[0]
-    }
-
-    fn tie(&self, a: &[f64], b: &[f64]) -> Ordering {
-        a.partial_cmp(b).unwrap_or(Ordering::Equal)
-    }
 }

@@ -1,10 +1,10 @@
 //! `distinct`: the first of each set of candidates that agree in all that is compared.
 
+use skyproof_classic::WordByWord;
 use skyproof_core::storage::{ExternalSort, record_page_size};
 use skyproof_core::{Env, Relation};
 use skyproof_table::Result;
 
-use crate::points::WordByWord;
 use crate::query::Choice;
 use crate::row_set::RowSet;
 

@@ -3,6 +3,7 @@
 //! Ranks, and the codes of groups that found no room in memory, are known only at the end. They
 //! become patches, which are sorted by row and applied in one more pass.
 
+use skyproof_classic::WordByWord;
 use skyproof_core::storage::{Disk, ExternalSort, PAGE_SIZE};
 use skyproof_core::{Relation, RelationBuilder};
 use skyproof_table::{Number, Result};
@@ -10,7 +11,6 @@ use skyproof_table::{Number, Result};
 use super::bounded_keys::BoundedKeys;
 use super::terms::{Block, RowTerms};
 use super::values::{Values, words};
-use crate::points::WordByWord;
 use crate::reading::{Keys, MissingValues, Rows};
 use crate::row_numbers::RowNumbers;
 use crate::row_set::RowSet;

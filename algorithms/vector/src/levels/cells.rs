@@ -1,0 +1,189 @@
+//! The rows as ranks, in the leaves of a k-d partition.
+//!
+//! A split puts all rows with one rank on one side. So no row is dominated from a later cell, and
+//! equal rows share a cell.
+
+use std::cmp::Ordering;
+
+use crate::job::Job;
+use crate::simd::Simd;
+use crate::sorting;
+
+pub(super) const CELL_ROWS: usize = 64;
+/// Smaller parts are not worth handing to another thread.
+const SHARED_ROWS: usize = 4096;
+
+/// A number for each row of a cell. The last row fills the spare lanes.
+pub(super) type Lanes = [i32; CELL_ROWS];
+
+/// A rank in the upper half, and a row in the lower.
+type Keyed = u64;
+
+pub(super) struct Cells {
+    pub columns: usize,
+    /// Cell after cell. Only a cell of equal rows has more than [`CELL_ROWS`].
+    rows: Vec<u32>,
+    /// Where each cell starts in `rows`, and where the last ends.
+    starts: Vec<usize>,
+    /// For each cell, the ranks of each column and then the places.
+    lanes: Vec<Lanes>,
+}
+
+impl Cells {
+    pub(super) fn of(job: Job<'_, impl Simd, f64>) -> Self {
+        let columns = job.points.columns;
+        let ranks = job.threads.map(0..columns, |column| ranks(job, column));
+        let mut keyed = Vec::from_iter(0..job.points.len() as Keyed);
+        let mut leaves = Vec::new();
+        divide(job, &ranks, &mut keyed, 0, &mut leaves);
+
+        let mut starts = vec![0];
+        for leaf in &leaves {
+            starts.push(starts[starts.len() - 1] + leaf.len());
+        }
+        let mut lanes = vec![[0; CELL_ROWS]; leaves.len() * (columns + 1)];
+        const TASK_CELLS: usize = SHARED_ROWS / CELL_ROWS;
+        let tasks = leaves
+            .chunks_mut(TASK_CELLS)
+            .zip(lanes.chunks_mut(TASK_CELLS * (columns + 1)));
+        job.threads.map(tasks, |(leaves, lanes)| {
+            for (leaf, lanes) in leaves.iter_mut().zip(lanes.chunks_mut(columns + 1)) {
+                fill(&ranks, leaf, lanes);
+            }
+        });
+        Self {
+            columns,
+            rows: keyed.into_iter().map(|keyed| keyed as u32).collect(),
+            starts,
+            lanes,
+        }
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    pub(super) fn rows(&self, cell: usize) -> &[u32] {
+        &self.rows[self.starts[cell]..self.starts[cell + 1]]
+    }
+
+    /// By column.
+    #[inline(always)]
+    pub(super) fn ranks(&self, cell: usize) -> &[Lanes] {
+        &self.lanes[cell * (self.columns + 1)..][..self.columns]
+    }
+
+    /// Those of its rows in the order of the sums of their ranks, alike where the sums are.
+    #[inline(always)]
+    pub(super) fn places(&self, cell: usize) -> &Lanes {
+        &self.lanes[cell * (self.columns + 1) + self.columns]
+    }
+}
+
+/// By row: how many rows are lower.
+fn ranks(job: Job<'_, impl Simd, f64>, column: usize) -> Vec<u32> {
+    job.work.cancellation.check();
+    let points = job.points;
+    let rows = 0..points.len() as u32;
+    let sorted = sorting::sorted(job.threads, points, rows, column, |_, _| Ordering::Equal);
+    let values = Vec::from_iter(sorted.iter().map(|&row| points.row(row)[column]));
+    let mut ranks = vec![0; sorted.len()];
+    let mut rank = 0;
+    for (place, &row) in sorted.iter().enumerate() {
+        if place > 0 && values[place] != values[place - 1] {
+            rank = place as u32;
+        }
+        ranks[row as usize] = rank;
+    }
+    ranks
+}
+
+fn divide<'a>(
+    job: Job<'_, impl Simd, f64>,
+    ranks: &[Vec<u32>],
+    keyed: &'a mut [Keyed],
+    first_column: usize,
+    leaves: &mut Vec<&'a mut [Keyed]>,
+) {
+    if keyed.len() <= CELL_ROWS {
+        return leaves.push(keyed);
+    }
+    let mut in_turn = (first_column..first_column + ranks.len()).map(|column| column % ranks.len());
+    let found = in_turn.find_map(|column| Some((column, split(keyed, &ranks[column])?)));
+    let Some((column, cut)) = found else {
+        return leaves.push(keyed);
+    };
+    let is_shared = keyed.len() >= SHARED_ROWS;
+    let (low, high) = keyed.split_at_mut(cut);
+    if !is_shared {
+        divide(job, ranks, low, column + 1, leaves);
+        return divide(job, ranks, high, column + 1, leaves);
+    }
+    job.work.cancellation.check();
+    let mut later = Vec::new();
+    job.threads.join(
+        || divide(job, ranks, low, column + 1, leaves),
+        || divide(job, ranks, high, column + 1, &mut later),
+    );
+    leaves.append(&mut later);
+}
+
+/// Puts the rows with the lower ranks first, and counts them: if ties allow, those of half the
+/// cells. `None` if all ranks are alike.
+fn split(keyed: &mut [Keyed], ranks: &[u32]) -> Option<usize> {
+    for keyed in keyed.iter_mut() {
+        let row = *keyed as u32;
+        *keyed = Keyed::from(ranks[row as usize]) << 32 | Keyed::from(row);
+    }
+    let len = keyed.len();
+    let middle = len.div_ceil(CELL_ROWS).div_ceil(2) * CELL_ROWS;
+    let median = *keyed.select_nth_unstable(middle).1 >> 32;
+    let below = keyed[..middle]
+        .iter()
+        .filter(|&&own| own >> 32 < median)
+        .count();
+    if below == middle {
+        return Some(middle);
+    }
+    let up_to = middle
+        + keyed[middle..]
+            .iter()
+            .filter(|&&own| own >> 32 == median)
+            .count();
+    let cuts = [below, up_to]
+        .into_iter()
+        .filter(|cut| (1..len).contains(cut));
+    let cut = cuts.min_by_key(|cut| cut.abs_diff(middle))?;
+    keyed.select_nth_unstable(cut);
+    Some(cut)
+}
+
+/// Sorts a leaf's rows by the sums of their ranks, and gives it its lanes.
+fn fill(ranks: &[Vec<u32>], leaf: &mut [Keyed], lanes: &mut [Lanes]) {
+    let rows = leaf.len().min(CELL_ROWS);
+    let mut sums = [(0u64, 0u32); CELL_ROWS];
+    for (sum, &keyed) in sums.iter_mut().zip(&*leaf) {
+        let row = keyed as u32;
+        *sum = (
+            ranks
+                .iter()
+                .map(|ranks| u64::from(ranks[row as usize]))
+                .sum(),
+            row,
+        );
+    }
+    sums[..rows].sort_unstable_by_key(|&(sum, _)| sum);
+    let last = sums[rows - 1];
+    sums[rows..].fill(last);
+    for (keyed, &(_, row)) in leaf.iter_mut().zip(&sums) {
+        *keyed = row.into();
+    }
+    let (places, lanes) = lanes.split_last_mut().expect("it has the places");
+    for (lanes, ranks) in lanes.iter_mut().zip(ranks) {
+        // Vector instructions compare with a sign.
+        *lanes = sums.map(|(_, row)| ranks[row as usize].cast_signed() ^ i32::MIN);
+    }
+    for lane in 1..CELL_ROWS {
+        places[lane] = places[lane - 1] + i32::from(sums[lane].0 > sums[lane - 1].0);
+    }
+}
