@@ -1,7 +1,7 @@
-//! A k-d tree that counts the rows which dominate a point.
+//! A k-d tree that counts the rows which a point dominates.
 //!
-//! Each node has the best and the worst corner of its rows. If the best does not dominate the
-//! point then none of them does, and if the worst does then all do.
+//! Each node has the best and the worst corner of its rows. If the point does not dominate the
+//! worst then it dominates none of them, and if it dominates the best then it dominates all.
 
 use std::ops::Range;
 
@@ -27,34 +27,22 @@ pub(crate) struct CountTree {
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Count {
     pub certain: usize,
-    /// The rows of the nodes at which it stopped, any of which may dominate too.
+    /// The rows of the nodes at which it stopped, any of which may count too.
     pub open: usize,
     pub tests: u64,
 }
 
-/// Where a search may stop.
-#[derive(Clone, Copy)]
-pub(crate) struct Limit {
-    /// Once so many are certain.
-    pub dominators: usize,
-    /// At nodes of at most so many rows.
-    pub node_rows: usize,
-}
-
 impl CountTree {
-    /// Of some rows, whose values are multiplied by `sign`. With -1, and a point that is negated
-    /// too, it counts the rows that the point dominates.
     pub(crate) fn new(
         points: Points<'_>,
         rows: &[u32],
-        sign: f64,
         threads: Threads,
         cancellation: &Cancellation,
     ) -> Self {
         let columns = points.columns;
         let mut values = Vec::with_capacity(rows.len() * columns);
         for row in order::clustered(points, rows, LEAF_ROWS, threads, cancellation) {
-            values.extend(points.row(row).iter().map(|value| value * sign));
+            values.extend_from_slice(points.row(row));
         }
         let nodes = 2 * rows.len().div_ceil(LEAF_ROWS).next_power_of_two();
         let mut tree = Self {
@@ -92,14 +80,15 @@ impl CountTree {
         }
     }
 
-    pub(crate) fn dominators(&self, point: &[f64], limit: Limit) -> Count {
+    /// It stops at nodes of at most `node_rows`.
+    pub(crate) fn dominated_by(&self, point: &[f64], node_rows: usize) -> Count {
         let mut count = Count::default();
         let rows = 0..self.rows();
         with_columns!(
             self.columns,
             [2, 3, 4, 5, 6],
-            |N| self.search::<N>(1, rows, point, limit, &mut count),
-            self.search::<0>(1, rows, point, limit, &mut count)
+            |N| self.search::<N>(1, rows, point, node_rows, &mut count),
+            self.search::<0>(1, rows, point, node_rows, &mut count)
         );
         count
     }
@@ -110,23 +99,23 @@ impl CountTree {
         node: usize,
         rows: Range<usize>,
         point: &[f64],
-        limit: Limit,
+        node_rows: usize,
         count: &mut Count,
     ) {
         let columns = if COLUMNS == 0 { point.len() } else { COLUMNS };
-        let dominates = |row: &[f64]| wins(&row[..columns], &point[..columns]) == (true, false);
+        let dominates = |row: &[f64]| wins(&point[..columns], &row[..columns]) == (true, false);
         let (best, worst) = self.corners[node * 2 * columns..].split_at(columns);
         count.tests += 1;
-        if count.certain >= limit.dominators || !dominates(best) {
+        if !dominates(worst) {
             return;
         }
-        if dominates(worst) {
+        if dominates(best) {
             count.certain += rows.len();
-        } else if rows.len() <= limit.node_rows {
+        } else if rows.len() <= node_rows {
             count.open += rows.len();
         } else if let Some([low, high]) = halves(&rows) {
-            self.search::<COLUMNS>(2 * node, low, point, limit, count);
-            self.search::<COLUMNS>(2 * node + 1, high, point, limit, count);
+            self.search::<COLUMNS>(2 * node, low, point, node_rows, count);
+            self.search::<COLUMNS>(2 * node + 1, high, point, node_rows, count);
         } else {
             let leaf = &self.values[rows.start * columns..rows.end * columns];
             let hits = leaf.chunks_exact(columns).filter(|row| dominates(row));

@@ -5,13 +5,15 @@
 //! bounds the counts of those rows ever more closely, and only the last contenders are counted.
 
 use std::cmp::Reverse;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
-use skyproof_core::{Env, Result};
-use skyproof_vector::Threads;
+use skyproof_core::{DOMINANCE_TESTS, Env, Result};
+use skyproof_vector::Solver;
 
 use crate::Points;
-use crate::band::{Counted, Counter, count_in_groups};
-use crate::count_tree::{Count, CountTree, Limit};
+use crate::band::{self, Counted, count_in_groups};
+use crate::count_tree::{Count, CountTree};
 use crate::points::gathered;
 
 /// The nodes of each round of bounds have so many times fewer rows.
@@ -26,68 +28,79 @@ pub fn dominating(
     is_eligible: impl Fn(u32) -> bool + Sync,
     env: &Env,
 ) -> Result<Vec<Counted>> {
-    let counter = Counter::new(env)?;
-    Ok(count_in_groups(points, env, |group, rows, threads| {
+    let solver = points.solver(env)?;
+    let tests = AtomicU64::new(0);
+    let cancellation = env.disk.cancellation();
+    let best = count_in_groups(points, env, |group, rows, threads| {
         let eligible = (0..group.rows() as u32).filter(|&at| is_eligible(rows[at as usize]));
-        most_dominating(&counter, group, Vec::from_iter(eligible), top, threads)
-    }))
+        let contenders = in_band(&solver, group, eligible.collect(), top);
+        let tree = CountTree::new(group, &dominated(&solver, group), threads, cancellation);
+        best_of(contenders, top, tree.rows(), |rows, node_rows| {
+            let counts = threads.map(rows.chunks(ROWS_PER_TASK), |rows| {
+                cancellation.check();
+                let count = |&row: &u32| (row, tree.dominated_by(group.row(row), node_rows));
+                Vec::from_iter(rows.iter().map(count))
+            });
+            let counts = counts.concat();
+            tests.fetch_add(counts.iter().map(|(_, count)| count.tests).sum(), Relaxed);
+            counts
+        })
+    });
+    solver.report(&env.meter);
+    env.meter.add(DOMINANCE_TESTS, tests.into_inner());
+    Ok(best)
 }
 
-fn most_dominating(
-    counter: &Counter<'_>,
-    points: Points<'_>,
-    eligible: Vec<u32>,
+/// Those of `rows` that fewer than `top` of them dominate.
+fn in_band(solver: &Solver, points: Points<'_>, rows: Vec<u32>, top: usize) -> Vec<u32> {
+    if rows.len() <= top {
+        return rows;
+    }
+    let values = gathered(points, &rows);
+    let band = band::of_group(
+        solver,
+        Points::ungrouped(&values, points.columns),
+        top as u32,
+    );
+    band.iter()
+        .map(|counted| rows[counted.row as usize])
+        .collect()
+}
+
+/// The rows outside the skyline, which alone can add to a count.
+fn dominated(solver: &Solver, points: Points<'_>) -> Vec<u32> {
+    let skyline = solver.skyline(points.values, points.columns);
+    let mut skyline = skyline.iter().peekable();
+    let rows = 0..points.rows() as u32;
+    rows.filter(|row| skyline.next_if_eq(&row).is_none())
+        .collect()
+}
+
+/// `bound` counts for some rows, and stops at nodes of so many of the tree's `rows`.
+fn best_of(
+    mut contenders: Vec<u32>,
     top: usize,
-    threads: Threads,
-) -> (Vec<Counted>, u64) {
-    let (mut contenders, mut tests) = in_band(counter, points, eligible, top, threads);
-    let dominated = counter.dominated(points);
-    let tree = CountTree::new(points, &dominated, -1.0, threads, counter.cancellation);
-    let mut node_rows = tree.rows();
+    rows: usize,
+    bound: impl Fn(&[u32], usize) -> Vec<(u32, Count)>,
+) -> Vec<Counted> {
+    let mut node_rows = rows;
     loop {
-        node_rows /= REFINEMENT;
-        let limit = Limit {
-            dominators: usize::MAX,
-            node_rows: if contenders.len() > top { node_rows } else { 0 },
+        node_rows = if contenders.len() > top {
+            node_rows / REFINEMENT
+        } else {
+            0
         };
-        let counts = threads.map(contenders.chunks(ROWS_PER_TASK), |rows| {
-            counter.cancellation.check();
-            let count = |&row: &u32| {
-                let negated = Vec::from_iter(points.row(row).iter().map(|value| -value));
-                (row, tree.dominators(&negated, limit))
-            };
-            Vec::from_iter(rows.iter().map(count))
-        });
-        let mut counts = counts.concat();
-        tests += counts.iter().map(|(_, count)| count.tests).sum::<u64>();
+        let mut counts = bound(&contenders, node_rows);
         drop_outranked(&mut counts, top);
         if counts.iter().all(|(_, count)| count.open == 0) {
             let counted = counts.into_iter().map(|(row, count)| Counted {
                 row,
                 count: count.certain as u32,
             });
-            return (counted.collect(), tests);
+            return counted.collect();
         }
         contenders = counts.into_iter().map(|(row, _)| row).collect();
     }
-}
-
-/// Those of `rows` that fewer than `top` of them dominate.
-fn in_band(
-    counter: &Counter<'_>,
-    points: Points<'_>,
-    rows: Vec<u32>,
-    top: usize,
-    threads: Threads,
-) -> (Vec<u32>, u64) {
-    if rows.len() <= top {
-        return (rows, 0);
-    }
-    let values = gathered(points, &rows);
-    let points = Points::ungrouped(&values, points.columns);
-    let (band, tests) = counter.band(points, top as u32, threads);
-    let band = band.iter().map(|counted| rows[counted.row as usize]);
-    (band.collect(), tests)
 }
 
 /// Drops each row that `top` others are certain to outrank.

@@ -37,7 +37,7 @@ impl Depth {
 
 /// The level of each row, from 1. A row below the depth has 0.
 pub fn levels(points: Points<'_>, depth: Depth, env: &Env) -> Result<Vec<u32>> {
-    let solver = Solver::of(env)?;
+    let solver = points.solver(env)?;
     let by_group = points.by_group();
     let mut levels = if points.groups.is_empty() {
         of_group(&solver, points, depth)

@@ -1,6 +1,7 @@
 //! The rows of a table, with their groups.
 
-use skyproof_core::Env;
+use skyproof_core::{Env, Error, Result};
+use skyproof_vector::Solver;
 
 /// A table of fewer rows gets one thread.
 const SHARED_ROWS: usize = 1 << 12;
@@ -47,6 +48,14 @@ impl<'a> Points<'a> {
     /// Splits rows that are in the order of [`Self::by_group`] into their groups.
     pub fn runs(self, rows: &[u32]) -> impl Iterator<Item = &[u32]> {
         rows.chunk_by(move |&a, &b| self.group(a) == self.group(b))
+    }
+
+    pub(crate) fn solver(&self, env: &Env) -> Result<Solver> {
+        let most = Solver::MOST_RANKED_ROWS;
+        if self.rows() > most {
+            return Err(Error::Input(format!("at most {most} rows can be ranked")));
+        }
+        Solver::of(env)
     }
 
     pub(crate) fn threads(&self, env: &Env) -> usize {

@@ -13,7 +13,8 @@
 //!    512 of them with one AND for each column.
 //!
 //! Where the codes prove useless, `fallback` hands the rest to BSkyTree. A table that does not fit
-//! in memory passes the stages in chunks, in `external`. `levels` finds all fronts at once.
+//! in memory passes the stages in chunks, in `external`. `depths` finds the level, or
+//! counts the dominators, of every row.
 //!
 //! Codes only filter. A row is dropped on its codes if another's are all smaller, which its values
 //! then are too. Every other case is decided on the values. The answer and the counters are the
@@ -28,12 +29,12 @@ mod bitmaps;
 mod cells;
 mod codes;
 mod copies;
+mod depths;
 mod external;
 mod fallback;
 mod groups;
 mod isa;
 mod job;
-mod levels;
 mod masks;
 mod pass;
 mod points;

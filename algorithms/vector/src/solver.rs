@@ -12,7 +12,7 @@ use crate::points::{Number, Points, sample_runs};
 use crate::screen::{Column, Screen};
 use crate::simd::Simd;
 use crate::window::Outcome;
-use crate::{Isa, Threads, codes, levels, sweep, waves, window};
+use crate::{Isa, Threads, codes, depths, sweep, waves, window};
 
 /// Below this, neither a sample nor a second thread earns its cost.
 pub(crate) const MANY_ROWS: usize = 8192;
@@ -54,6 +54,7 @@ pub struct Solver {
 
 impl Solver {
     pub const MOST_ROWS: usize = u32::MAX as usize;
+    pub const MOST_RANKED_ROWS: usize = i32::MAX as usize - 1;
 
     pub fn new(isa: Isa, threads: usize) -> Self {
         Self {
@@ -72,8 +73,12 @@ impl Solver {
     }
 
     /// The level of each row: 1 in the skyline, 2 in the skyline of the other rows, and so on.
+    ///
+    /// # Panics
+    /// If there are more than [`Self::MOST_RANKED_ROWS`].
     pub fn levels(&self, values: &[f64], columns: usize) -> Vec<u32> {
         let points = Points { values, columns };
+        assert!(points.len() <= Self::MOST_RANKED_ROWS, "too many rows");
         let work = &self.work;
         work.cancellation.check();
         Threads::run(self.threads_for(points.len()), |threads| {
@@ -81,8 +86,25 @@ impl Solver {
                 work.add(points.len(), 0);
                 return sweep::levels(threads, points);
             }
-            with_simd!(self.isa, simd => levels::of_all(Job { simd, threads, work, points }))
+            with_simd!(self.isa, simd => depths::levels(Job { simd, threads, work, points }))
         })
+    }
+
+    /// How many rows dominate each. A count of `limit` or more may be too low.
+    ///
+    /// # Panics
+    /// If there are more than [`Self::MOST_RANKED_ROWS`].
+    pub fn dominators(&self, values: &[f64], columns: usize, limit: u32) -> Vec<u32> {
+        let points = Points { values, columns };
+        assert!(points.len() <= Self::MOST_RANKED_ROWS, "too many rows");
+        if values.is_empty() {
+            return Vec::new();
+        }
+        let work = &self.work;
+        Threads::run(
+            self.threads_for(points.len()),
+            |threads| with_simd!(self.isa, simd => depths::dominators(Job { simd, threads, work, points }, limit)),
+        )
     }
 
     /// One for about `rows` that are like the `typical` ones, of which there is at least one.

@@ -133,6 +133,31 @@ impl Points {
         self.rare.clear();
     }
 
+    #[inline]
+    pub(crate) fn row(&self, row: usize) -> &[f64] {
+        &self.values[row * self.width..][..self.width]
+    }
+
+    /// Whether all its values are finite floats.
+    #[inline]
+    pub(crate) fn is_ordinary(&self, row: usize) -> bool {
+        let next = self
+            .rare
+            .partition_point(|&(place, _)| place < row * self.width);
+        self.rare
+            .get(next)
+            .is_none_or(|&(place, _)| place / self.width > row)
+    }
+
+    /// Those with a value that lies between two floats.
+    pub(crate) fn inexact_rows(&self) -> impl Iterator<Item = u64> + '_ {
+        let inexact = self
+            .rare
+            .iter()
+            .filter(|&&(place, _)| self.values[place].is_finite());
+        inexact.map(|&(place, _)| (place / self.width) as u64)
+    }
+
     pub(crate) fn number(&self, row: usize, column: usize) -> Number {
         let place = row * self.width + column;
         let rare = self.rare.binary_search_by_key(&place, |&(place, _)| place);
@@ -157,7 +182,12 @@ impl Points {
     /// The given rows, in that order.
     pub(crate) fn select(&self, rows: &[usize]) -> Self {
         let mut selected = Self::new(self.width);
+        selected.values.reserve_exact(rows.len() * self.width);
         for &row in rows {
+            if self.is_ordinary(row) {
+                selected.values.extend_from_slice(self.row(row));
+                continue;
+            }
             for column in 0..self.width {
                 selected.push_oriented(self.number(row, column));
             }

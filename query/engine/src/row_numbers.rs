@@ -66,10 +66,38 @@ impl RowNumbers {
             .is_sorted()
     }
 
+    pub(crate) fn sorted(mut self) -> Self {
+        if let Self::Ranges(ranges) = &mut self {
+            ranges.sort_unstable_by_key(|rows| rows.start);
+        }
+        self
+    }
+
+    pub(crate) fn count(&self) -> u64 {
+        self.ranges().map(|rows| rows.end - rows.start).sum()
+    }
+
+    /// Undoes [`Self::select`], where both rise.
+    pub(crate) fn places_of(&self, some: &Self) -> RowSet {
+        let mut places = RowSet::default();
+        let mut wanted = some.iter().peekable();
+        let mut first_place = 0;
+        for rows in self.ranges() {
+            while let Some(row) = wanted.next_if(|row| rows.contains(row)) {
+                places.insert(first_place + (row - rows.start));
+            }
+            first_place += rows.end - rows.start;
+        }
+        places
+    }
+
     /// Those at the given places.
     pub(crate) fn select(&self, places: &RowSet) -> Self {
         if let Self::Set(set) = self {
             return Self::Set(set.select(places));
+        }
+        if places.count() == self.count() {
+            return self.clone();
         }
         let mut selected = Self::default();
         let mut places = places.iter().peekable();

@@ -10,6 +10,7 @@ use crate::answer::Stats;
 use crate::control::Stage;
 use crate::engine::Engine;
 use crate::note::Note;
+use crate::reading::Scanned;
 use crate::row_set::RowSet;
 
 /// A query first loads its input, then compares, and at last fetches what its answer shows. The
@@ -25,7 +26,7 @@ pub(crate) struct Run {
     started: Instant,
     /// Set when the loading ends.
     comparing_since: Option<Instant>,
-    /// Of the comparing that was done while loading.
+    /// Of the work that was done while loading.
     step_time: Duration,
     step_counters: Metrics,
 }
@@ -70,12 +71,24 @@ impl Run {
         }
     }
 
-    /// Does some of the comparing before the loading has ended.
-    pub(crate) fn step<T>(&mut self, work: impl FnOnce(&Env) -> T) -> T {
+    /// Counts a table's rows, and the time that the engine spent on them while it was read.
+    pub(crate) fn count(&mut self, scanned: Scanned) {
+        self.rows_read += scanned.rows;
+        self.step_time += scanned.engine_time;
+    }
+
+    /// Counts the time of `work`, which comes before the loading has ended and outside a scan.
+    pub(crate) fn timed<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let started = Instant::now();
+        let outcome = work(self);
+        self.step_time += started.elapsed();
+        outcome
+    }
+
+    /// Does some of the comparing before the loading has ended, and keeps its counters.
+    pub(crate) fn step<T>(&mut self, work: impl FnOnce(&Env) -> T) -> T {
         let env = self.env.fresh();
         let outcome = work(&env);
-        self.step_time += started.elapsed();
         add_counters(&mut self.step_counters, &env.meter.snapshot());
         outcome
     }

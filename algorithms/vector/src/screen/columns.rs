@@ -51,11 +51,18 @@ impl Screen {
         let mut probes = 0;
         match &self.sets {
             Some(sets) => {
-                let column = |column: usize| {
-                    let Column { values, sign } = batch[column];
-                    move |row: u32| values[row as usize] * sign
-                };
-                probes = sets.retain(simd, &mut places, column);
+                probes = sets.retain(
+                    simd,
+                    &mut places,
+                    #[inline(always)]
+                    |places, tile| {
+                        for (values, column) in tile.iter_mut().zip(batch) {
+                            for (value, &place) in values.iter_mut().zip(places) {
+                                *value = column.values[place as usize] * column.sign;
+                            }
+                        }
+                    },
+                );
             }
             None => tests += self.retain_by_blocks(simd, batch, &mut places),
         }

@@ -102,10 +102,7 @@ impl<T: Number> Screen<T> {
     fn filter_rows(&self, job: Job<'_, impl Simd, T>, places: &mut Vec<u32>) {
         self.pivots.filter(job, places);
         if let Some(sets) = &self.sets {
-            let Points { values, columns } = job.points;
-            let column =
-                |column: usize| move |row: u32| values[row as usize * columns + column].rounded();
-            job.work.add(0, sets.retain(job.simd, places, column));
+            sets.retain_rows(job, places);
         }
     }
 }

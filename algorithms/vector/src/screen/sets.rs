@@ -1,4 +1,4 @@
-//! Testing a row against 256 strong ones with one AND for each column.
+//! Testing a row against hundreds of strong ones with one AND for each column.
 //!
 //! Each column is cut into levels, and each level has the set of the strong rows that lie below it.
 //! A strong row that is in the sets of all a row's levels is better in every column.
@@ -8,18 +8,55 @@ use skyproof_classic::with_columns;
 use crate::job::Job;
 use crate::masks::{self, passing, retain};
 use crate::points::{Number, Points, sample_runs};
-use crate::simd::Simd;
+use crate::simd::{Simd, prefetch_ahead};
 
 const LEVELS: usize = 256;
-const SET_ROWS: usize = 256;
-/// Later tables drop too few of the rows that reach them.
-const MOST_TABLES: usize = 12;
-/// Filling a table costs as much as some thousand probes.
-const ROWS_PER_TABLE: usize = 1 << 15;
+/// The strongest rows drop most, so their sets are small. All in words of 64 rows.
+const FIRST_WORDS: usize = 4;
+const LATER_WORDS: usize = 16;
+/// Yet later ones drop too few of the rows that reach them.
+const MOST_LATER_TABLES: usize = 2;
+/// Filling a table costs as much as probing it with some of these.
+const ROWS_PER_TABLE: usize = 1 << 17;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 #[repr(align(32))]
-struct Set([u64; SET_ROWS / 64]);
+struct Set<const WORDS: usize>([u64; WORDS]);
+
+/// For each column and level, which of some strong rows lie below it.
+struct Table<const WORDS: usize>(Vec<Set<WORDS>>);
+
+impl<const WORDS: usize> Table<WORDS> {
+    const ROWS: usize = 64 * WORDS;
+
+    fn of<T: Number>(scales: &Scales, strong: Points<'_, T>) -> Self {
+        let mut table = vec![Set([0; WORDS]); strong.columns * LEVELS];
+        for (column, sets) in table.chunks_exact_mut(LEVELS).enumerate() {
+            for (at, row) in strong.values.chunks_exact(strong.columns).enumerate() {
+                let level = scales.0[column].level(row[column].rounded());
+                sets[usize::from(level)].0[at / 64] |= 1 << (at % 64);
+            }
+            let mut below = Set([0; WORDS]);
+            for set in sets {
+                let own = std::mem::replace(set, below);
+                below = Set(std::array::from_fn(|word| below.0[word] | own.0[word]));
+            }
+        }
+        Self(table)
+    }
+
+    /// `levels` has those of 64 rows, for each column.
+    #[inline(always)]
+    fn passes(&self, levels: &[[u8; 64]], row: usize) -> bool {
+        let columns = &self.0.as_chunks::<LEVELS>().0[..levels.len()];
+        let mut below = [u64::MAX; WORDS];
+        for (sets, levels) in columns.iter().zip(levels) {
+            let set = &sets[usize::from(levels[row % 64])];
+            below = std::array::from_fn(|word| below[word] & set.0[word]);
+        }
+        below.iter().fold(0, |any, word| any | word) == 0
+    }
+}
 
 /// Maps the values of one column to levels, in a way that keeps their order.
 #[derive(Clone, Copy)]
@@ -111,17 +148,19 @@ impl Scales {
 
 pub(super) struct Sets {
     scales: Scales,
-    /// A table for each [`SET_ROWS`] strong rows, with the sets of each column.
-    tables: Vec<[Set; LEVELS]>,
+    first: Table<FIRST_WORDS>,
+    later: Vec<Table<LATER_WORDS>>,
 }
 
 impl Sets {
     /// How many strong rows pay in screening so many.
     pub(super) fn most_rows(screened: usize) -> usize {
-        (screened / ROWS_PER_TABLE).clamp(1, MOST_TABLES) * SET_ROWS
+        let later_tables = (screened / ROWS_PER_TABLE).min(MOST_LATER_TABLES);
+        Table::<FIRST_WORDS>::ROWS + later_tables * Table::<LATER_WORDS>::ROWS
     }
 
-    /// With the share of the rows of `job` that they pass, if that is clearly below `share_to_beat`.
+    /// With the share of the rows of `job` that they pass, unless the first table passes more than
+    /// `share_to_beat`, or nearly all.
     pub(super) fn choose<T: Number>(
         job: Job<'_, impl Simd, T>,
         scales: Scales,
@@ -129,53 +168,60 @@ impl Sets {
         share_to_beat: f64,
     ) -> Option<(Self, f64)> {
         let trial = job.points;
-        let mut sets = Self {
-            scales,
-            tables: Vec::new(),
-        };
         let passing_share = |sets: &Self| {
             let mut places = Vec::from_iter(0..trial.len() as u32);
-            let column = |column: usize| move |row: u32| trial.row(row)[column].rounded();
-            job.work.add(0, sets.retain(job.simd, &mut places, column));
+            sets.retain_rows(job, &mut places);
             places.len() as f64 / trial.len() as f64
         };
-        for rows in strong.values.chunks(SET_ROWS * strong.columns) {
-            sets.add_table(strong.like(rows));
-            let is_first = sets.tables.len() == strong.columns;
-            if is_first && passing_share(&sets) > share_to_beat.min(0.9) {
-                return None;
-            }
+        let first_rows = Table::<FIRST_WORDS>::ROWS.min(strong.len());
+        let (first, later) = strong.values.split_at(first_rows * strong.columns);
+        let mut sets = Self {
+            first: Table::of(&scales, strong.like(first)),
+            later: Vec::new(),
+            scales,
+        };
+        if passing_share(&sets) > share_to_beat.min(0.85) {
+            return None;
+        }
+        for rows in later.chunks(Table::<LATER_WORDS>::ROWS * strong.columns) {
+            sets.later.push(Table::of(&sets.scales, strong.like(rows)));
         }
         let share = passing_share(&sets);
         Some((sets, share))
     }
 
-    fn add_table<T: Number>(&mut self, strong: Points<'_, T>) {
-        for (column, scale) in self.scales.0.iter().enumerate() {
-            let mut sets = [Set::default(); LEVELS];
-            for (at, row) in strong.values.chunks_exact(strong.columns).enumerate() {
-                let level = scale.level(row[column].rounded());
-                sets[usize::from(level)].0[at / 64] |= 1 << (at % 64);
-            }
-            let mut below = Set::default();
-            for set in &mut sets {
-                let own = std::mem::replace(set, below);
-                below = Set(std::array::from_fn(|word| below.0[word] | own.0[word]));
-            }
-            self.tables.push(sets);
-        }
+    /// As [`Self::retain`], for some of the rows of `job`.
+    pub(super) fn retain_rows<T: Number>(&self, job: Job<'_, impl Simd, T>, places: &mut Vec<u32>) {
+        let probes = self.retain(
+            job.simd,
+            places,
+            #[inline(always)]
+            |places, tile| {
+                with_columns!(tile.len(), [3, 4, 5, 6, 8, 12], |columns| {
+                    for (at, &place) in (0..64).zip(places) {
+                        let row = &job.points.values[place as usize * columns..][..columns];
+                        prefetch_ahead(job.simd, row);
+                        for (values, value) in tile[..columns].iter_mut().zip(row) {
+                            values[at] = value.rounded();
+                        }
+                    }
+                })
+            },
+        );
+        job.work.add(0, probes);
     }
 
     /// Keeps the places of the rows that no strong one is below in every column, and tells how many
-    /// probes that took. `column` gives the way to the values of one.
-    pub(super) fn retain<V: Fn(u32) -> f64>(
+    /// probes that took. `fill` writes the values at up to 64 places, for each column.
+    pub(super) fn retain(
         &self,
         simd: impl Simd,
         places: &mut Vec<u32>,
-        column: impl Fn(usize) -> V,
+        fill: impl Fn(&[u32], &mut [[f64; 64]]),
     ) -> usize {
-        let mut levels = vec![[0u8; 64]; self.scales.0.len()];
-        let mut values = [0.0; 64];
+        let scales = &self.scales.0;
+        let mut tile = vec![[0.0; 64]; scales.len()];
+        let mut levels = vec![[0u8; 64]; scales.len()];
         let mut probes = 0;
         simd.enable(
             #[inline(always)]
@@ -184,14 +230,9 @@ impl Sets {
                     places,
                     #[inline(always)]
                     |places| {
-                        for (at, (levels, scale)) in
-                            levels.iter_mut().zip(&self.scales.0).enumerate()
-                        {
-                            let value_of = column(at);
-                            for (value, &place) in values.iter_mut().zip(places) {
-                                *value = value_of(place);
-                            }
-                            for (level, &value) in levels.iter_mut().zip(&values) {
+                        fill(places, &mut tile);
+                        for ((levels, values), scale) in levels.iter_mut().zip(&tile).zip(scales) {
+                            for (level, &value) in levels.iter_mut().zip(values) {
                                 *level = scale.level(value);
                             }
                         }
@@ -208,31 +249,20 @@ impl Sets {
     /// A bit for each of so many rows, whose levels are given for each column.
     #[inline(always)]
     fn undropped(&self, levels: &[[u8; 64]], rows: usize, probes: &mut usize) -> u64 {
-        let (first, later) = self.tables.split_at(levels.len());
         *probes += rows;
         let mut left = passing(
             0..rows,
             #[inline(always)]
-            |row| passes(first, levels, row),
+            |row| self.first.passes(levels, row),
         );
-        for table in later.chunks_exact(levels.len()) {
+        for table in &self.later {
             *probes += left.count_ones() as usize;
             left = retain(
                 left,
                 #[inline(always)]
-                |row| passes(table, levels, row),
+                |row| table.passes(levels, row),
             );
         }
         left
     }
-}
-
-#[inline(always)]
-fn passes(table: &[[Set; LEVELS]], levels: &[[u8; 64]], row: usize) -> bool {
-    let mut below = [u64::MAX; SET_ROWS / 64];
-    for (sets, levels) in table.iter().zip(levels) {
-        let set = &sets[usize::from(levels[row % 64])];
-        below = std::array::from_fn(|word| below[word] & set.0[word]);
-    }
-    below.iter().fold(0, |any, word| any | word) == 0
 }

@@ -274,7 +274,7 @@ impl<'t> FactReader<'t> {
             &objectives.aggregates[..]
         };
         let mut block = Block::default();
-        run.rows_read = self
+        let scanned = self
             .reader
             .scan(self.table, &run.engine.control, false, |rows| {
                 block.clear();
@@ -292,6 +292,7 @@ impl<'t> FactReader<'t> {
                 }
                 Ok(())
             })?;
+        run.count(scanned);
         let name = self.table.name();
         run.warn(self.table.warnings());
         run.warn(self.missing.warning_of_aggregates(name));

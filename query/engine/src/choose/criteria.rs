@@ -1,6 +1,6 @@
 //! What the columns of the candidates stand for: their priorities, and the sizes of their boxes.
 
-use skyproof_table::value::{self, Literal};
+use skyproof_table::value::Literal;
 use skyproof_table::{Error, Kind, Notation, Number, Result, Table, find_name, shown};
 
 use crate::exact::Value;
@@ -41,9 +41,8 @@ impl<'t> Criterion<'t> {
         let (literal, notation) = match &self.units {
             // Dates lie so many days, or such a time, apart.
             _ if self.kind == Kind::Date => {
-                let mut literal = Literal::new(text);
-                literal.value = value::Value::among_values(text.as_bytes());
-                let span = literal.read(None, None, 0).map_err(Error::query)?;
+                let days = Number::usual(text.as_bytes()).map(|days| (days.into(), Kind::Number));
+                let span = days.or_else(|| Some((Literal::duration(text)?, Kind::Time)));
                 (span, Notation::default())
             }
             Units::Column(table, column) => (

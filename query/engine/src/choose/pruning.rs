@@ -75,16 +75,11 @@ pub(crate) struct Pruning<'q> {
 }
 
 impl<'q> Pruning<'q> {
-    pub(crate) fn new(choice: &'q Choice, criteria: &Criteria) -> Self {
-        // With priorities, more dominate the target than can be told here, and all are counted.
-        let needs_all = choice.mark || choice.why.is_some() && !criteria.are_plain();
+    pub(crate) fn new(choice: &'q Choice, criteria: &Criteria, reach: Reach) -> Self {
         Self {
             choice,
             are_criteria_plain: criteria.are_plain(),
-            reach: match needs_all {
-                true => Reach::All,
-                false => Reach::of(choice, criteria),
-            },
+            reach,
             dropped: 0,
         }
     }

@@ -26,7 +26,7 @@ use crate::query::{Choice, Query};
 use crate::reading::MissingValues;
 use crate::row_numbers::RowNumbers;
 use crate::run::Run;
-use crate::skyline::{RowCandidates, RowTerms, may_prune};
+use crate::skyline::{RowTerms, Survivors, may_prune};
 use lines::{lines, stored_columns};
 use route::{Route, route};
 use stored_table::StoredTable;
@@ -127,10 +127,7 @@ fn from_cuboids(run: &mut Run, cube: &Cube, covered: Covered, query: &Query) -> 
         let (loaded, terms) = run.aside(|aside| -> Result<_> {
             let table = StoredTable::of(cube, winners.iter().copied(), &aside.env)?;
             let terms = RowTerms::bind(&table, query)?;
-            Ok((
-                RowCandidates::load(aside, &table, &terms, query, false)?,
-                terms,
-            ))
+            Ok((Survivors::load(aside, &table, &terms, query, false)?, terms))
         })?;
         loaded.choose_from_skyline(run, query, &terms.criteria)?
     };
@@ -143,7 +140,7 @@ fn from_cuboids(run: &mut Run, cube: &Cube, covered: Covered, query: &Query) -> 
 fn from_stored_rows(run: &mut Run, cube: &Cube, query: &Query) -> Result<Answer> {
     let table = StoredTable::of(cube, 0..cube.rows(), &run.env)?;
     let terms = RowTerms::bind(&table, query)?;
-    let candidates = RowCandidates::load(run, &table, &terms, query, may_prune(query))?;
+    let mut candidates = Survivors::load(run, &table, &terms, query, may_prune(query))?;
     let chosen = candidates.choose(run, query, &terms.criteria)?;
     run.env.meter.add("served_by_base", 1);
     chosen.into_answer(run, query, |chosen, run| {

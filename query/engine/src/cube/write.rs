@@ -287,35 +287,38 @@ impl CubeRows {
                 .iter()
                 .map(|&column| reader.slot(column, Needs::TEXT | Needs::VALUES)),
         );
-        reader.scan(table, &run.engine.control, false, |rows| {
-            let mut cells = Vec::new();
-            for at in 0..rows.count {
-                let row = rows.row(at);
-                for (place, &column) in schema.grouping.iter().enumerate() {
-                    contents.keys[place].push(groups[place].code_of_row(row, &[slots[column]])?);
-                }
-                for (place, measure) in schema.skyline.iter().enumerate() {
-                    let number = row.number(slots[measure.column])?;
-                    contents.missing[place] += u64::from(number.value.is_nan());
-                    points[place].push(
-                        number,
-                        Preference {
-                            direction: measure.direction(),
-                            missing: Missing::Worst,
-                        },
+        reader
+            .scan(table, &run.engine.control, false, |rows| {
+                let mut cells = Vec::new();
+                for at in 0..rows.count {
+                    let row = rows.row(at);
+                    for (place, &column) in schema.grouping.iter().enumerate() {
+                        contents.keys[place]
+                            .push(groups[place].code_of_row(row, &[slots[column]])?);
+                    }
+                    for (place, measure) in schema.skyline.iter().enumerate() {
+                        let number = row.number(slots[measure.column])?;
+                        contents.missing[place] += u64::from(number.value.is_nan());
+                        points[place].push(
+                            number,
+                            Preference {
+                                direction: measure.direction(),
+                                missing: Missing::Worst,
+                            },
+                        );
+                    }
+                    cells.clear();
+                    cells.extend(
+                        slots
+                            .iter()
+                            .map(|&slot| (row.spelling(slot), rows.column(slot).number(at))),
                     );
+                    stored_row::write(&cells, &mut contents.bytes);
+                    contents.starts.push(contents.bytes.len() as u64);
                 }
-                cells.clear();
-                cells.extend(
-                    slots
-                        .iter()
-                        .map(|&slot| (row.spelling(slot), rows.column(slot).number(at))),
-                );
-                stored_row::write(&cells, &mut contents.bytes);
-                contents.starts.push(contents.bytes.len() as u64);
-            }
-            Ok(())
-        })
+                Ok(())
+            })
+            .map(|scanned| scanned.rows)
     }
 
     /// Where the rows from `first_new` on also stand among those before it.

@@ -50,7 +50,7 @@ impl<'t> LoadedSide<'t> {
         let mut missing = MissingValues::new(query.nulls);
         let mut numbers = Vec::new();
         let mut buffer = Vec::new();
-        loaded.rows_read = side.reader.scan(table, &run.engine.control, true, |rows| {
+        let scanned = side.reader.scan(table, &run.engine.control, true, |rows| {
             for row in side.reader.passing(&rows) {
                 let row = row?;
                 if read_numbers(row, side, &mut missing, &mut numbers, &mut buffer)? {
@@ -63,7 +63,8 @@ impl<'t> LoadedSide<'t> {
             loaded.batches.extend(keeps_cells.then_some(rows));
             Ok(())
         })?;
-        run.rows_read += loaded.rows_read;
+        loaded.rows_read = scanned.rows;
+        run.count(scanned);
 
         let name = table.name();
         run.warn(table.warnings());

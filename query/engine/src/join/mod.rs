@@ -134,8 +134,15 @@ fn shortlist(
     target: Option<Pair>,
 ) -> Result<Shortlist> {
     let input = pairs.input;
-    let mut pruning = Pruning::new(&query.choice, criteria);
-    let deepest = pruning.reach;
+    let choice = &query.choice;
+    // With boxes or priorities, more beat the target than can be told on the way.
+    let needs_all = choice.mark || choice.why.is_some() && !criteria.are_plain();
+    let deepest = if needs_all {
+        Reach::All
+    } else {
+        Reach::of(choice, criteria)
+    };
+    let mut pruning = Pruning::new(choice, criteria, deepest);
     if pruning.may_end_early() {
         pruning.reach = Reach::SKYLINE;
     }

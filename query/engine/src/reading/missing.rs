@@ -7,7 +7,7 @@ use crate::query::Nulls;
 /// Applies a query's choice to the missing values of one table, and counts them.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct MissingValues {
-    nulls: Nulls,
+    pub nulls: Nulls,
     pub count: u64,
 }
 

@@ -17,7 +17,7 @@ pub(crate) use filter::Filter;
 pub(crate) use keys::{KeyList, Keys, key_text, too_many_groups};
 pub(crate) use missing::MissingValues;
 pub(crate) use operand::Operand;
-pub(crate) use reader::Reader;
+pub(crate) use reader::{Reader, Scanned};
 pub(crate) use rows::{Cells, Row, Rows, Slot};
 pub(crate) use scope::Scope;
 pub(crate) use units::{check_bare_number, check_units};

@@ -1,7 +1,8 @@
 //! Which columns a query needs of a table, and the scan that brings them.
 
-use skyproof_core::expr::Expr;
+use std::time::{Duration, Instant};
 
+use skyproof_core::expr::Expr;
 use skyproof_table::{
     Column, ColumnBuilder, Kind, Needs, Notation, Number, Part, Place, Result, Scan, Table, Wanted,
 };
@@ -12,6 +13,13 @@ use super::rows::{Row, Rows, Slot, SlotCells};
 use super::scope::Scope;
 use crate::control::Control;
 use crate::query::{Order, Query, orders};
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Scanned {
+    pub rows: u64,
+    /// Spent on the batches, and not by the table in making them.
+    pub engine_time: Duration,
+}
 
 /// It holds no table, so it serves for any with the same columns.
 #[derive(Default)]
@@ -112,7 +120,7 @@ impl Reader {
         !self.filter.is_empty()
     }
 
-    /// Visits all rows, and tells how many there are. With `comes_back`, the table keeps them for
+    /// Visits all rows. With `comes_back`, the table keeps them for
     /// the answer.
     pub(crate) fn scan<'t>(
         &self,
@@ -120,21 +128,24 @@ impl Reader {
         control: &Control,
         comes_back: bool,
         mut visit: impl FnMut(Rows<'t>) -> Result<()>,
-    ) -> Result<u64> {
+    ) -> Result<Scanned> {
         let wanted = Vec::from_iter(self.wanted.iter().map(|&wanted| self.asked(wanted)));
-        let mut rows_read = 0;
+        let mut scanned = Scanned::default();
         table.scan(
             &Scan {
                 wanted: &wanted,
                 comes_back,
             },
             &mut |part| {
-                rows_read += part.batch.num_rows() as u64;
-                control.report_read(rows_read, part.share);
-                visit(self.rows(table, &wanted, &part)?)
+                let started = Instant::now();
+                scanned.rows += part.batch.num_rows() as u64;
+                control.report_read(scanned.rows, part.share);
+                visit(self.rows(table, &wanted, &part)?)?;
+                scanned.engine_time += started.elapsed();
+                Ok(())
             },
         )?;
-        Ok(rows_read)
+        Ok(scanned)
     }
 
     /// The rows for which the condition holds. No other cell of the others is judged.

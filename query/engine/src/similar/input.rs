@@ -66,7 +66,7 @@ impl SimilarInput {
         let mut missing = MissingValues::new(query.nulls);
         let mut numbers = RowNumbers::default();
         let mut codes = Vec::new();
-        run.rows_read = reader.scan(table, &run.engine.control, true, |rows| {
+        let scanned = reader.scan(table, &run.engine.control, true, |rows| {
             for row in reader.passing(&rows) {
                 let row = row?;
                 let mut is_kept = true;
@@ -85,6 +85,7 @@ impl SimilarInput {
             }
             Ok(())
         })?;
+        run.count(scanned);
         run.warn(table.warnings());
         run.warn(missing.warning(table.name()));
 

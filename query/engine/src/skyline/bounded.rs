@@ -9,6 +9,7 @@ use skyproof_core::{Relation, RelationBuilder};
 use skyproof_table::{Number, Result};
 
 use super::bounded_keys::BoundedKeys;
+use super::held::Survivors;
 use super::terms::{Block, RowTerms};
 use super::values::{Values, words};
 use crate::reading::{Keys, MissingValues, Rows};
@@ -109,7 +110,7 @@ impl Bounded {
         &self.groups.known
     }
 
-    pub(super) fn finish(self) -> Result<(Relation, RowNumbers, Option<Values>)> {
+    pub(super) fn finish(self) -> Result<Survivors> {
         let width = self.needs_ranks.len();
         let mut patches = sort_of::<Patch>(&self.disk, self.quarter);
         let groups = self.groups.finish(&mut |row, code| {
@@ -131,11 +132,12 @@ impl Bounded {
             relation = patched(&relation, patches, into)?;
         }
         let values = self.values.map(|values| values.finish(Vec::new()));
-        Ok((
-            relation,
-            self.numbers,
-            values.transpose()?.map(Values::Stored),
-        ))
+        Ok(Survivors {
+            points: relation,
+            rows: self.numbers,
+            values: values.transpose()?.map(Values::Stored),
+            compared: None,
+        })
     }
 }
 

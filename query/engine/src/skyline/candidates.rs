@@ -1,20 +1,17 @@
 //! A table's rows as candidates for the answer: loading them, choosing among them, and drawing
 //! them.
 
-use skyproof_core::Relation;
 use skyproof_table::{Result, Table};
 
 use super::bounded::Bounded;
 use super::explain;
-use super::held::{Held, on_all_columns};
+use super::held::{Held, Survivors, on_all_columns};
 use super::terms::{Block, RowTerms};
-use super::values::Values;
-use crate::algorithms::{AUTO, VECTOR};
+use crate::algorithms::VECTOR;
 use crate::choose::{self, Candidates, Chosen, Criteria, FindSkyline};
 use crate::picture::{Axis, Picture, PictureBuilder};
 use crate::query::Query;
 use crate::reading::{Keys, MissingValues};
-use crate::row_numbers::RowNumbers;
 use crate::row_set::RowSet;
 use crate::run::Run;
 
@@ -22,21 +19,15 @@ use crate::run::Run;
 pub(super) fn begin(run: &mut Run, query: &Query) -> Result<()> {
     query.check_parts("skyline", &["of"])?;
     choose::check(query)?;
-    // Only under a memory limit is there a better plan than `vector`.
-    let default = if run.env.memory.is_some() {
-        AUTO
-    } else {
-        VECTOR
-    };
-    run.algorithm = query.algorithm.as_deref().unwrap_or(default).into();
+    run.algorithm = query.algorithm.as_deref().unwrap_or(VECTOR).into();
     run.engine.algorithms.grouped(&run.algorithm)?;
     Ok(())
 }
 
-/// Whether dominated rows may be dropped while the table is read. A named algorithm and the
+/// Whether rows may be dropped while the table is read. A named algorithm and the
 /// planner's estimates are owed all rows.
 pub(crate) fn may_prune(query: &Query) -> bool {
-    query.choice.shows_dominated().is_none() && query.algorithm.is_none() && !query.explain
+    query.algorithm.is_none() && !query.explain
 }
 
 pub(super) fn warn(run: &mut Run, table: &dyn Table, missing: &MissingValues, groups: &Keys) {
@@ -45,15 +36,7 @@ pub(super) fn warn(run: &mut Run, table: &dyn Table, missing: &MissingValues, gr
     run.warn(groups.warning(table.name()));
 }
 
-pub(crate) struct RowCandidates {
-    /// A value column for each `min` or `max` term, and one key column for all `diff` terms.
-    pub points: Relation,
-    pub rows: RowNumbers,
-    /// Where `points` may be ranks, and the choice needs more.
-    pub(super) values: Option<Values>,
-}
-
-impl RowCandidates {
+impl Survivors {
     /// With `prunes`, rows that are dominated may be left out.
     pub(crate) fn load(
         run: &mut Run,
@@ -67,45 +50,37 @@ impl RowCandidates {
         let needs_values = query.choice.needs_values();
         if let Some(memory) = run.env.memory {
             let mut bounded = Bounded::new(terms, needs_values, memory, &run.env.disk);
-            run.rows_read = terms.reader.scan(table, &control, true, |rows| {
+            let scanned = terms.reader.scan(table, &control, true, |rows| {
                 bounded.read(terms, &rows, &mut missing)
             })?;
+            run.count(scanned);
             warn(run, table, &missing, bounded.known_groups());
             // The candidates hold the other three eighths.
             run.env.memory = Some(memory / 8 * 5);
-            let (points, rows, values) = bounded.finish()?;
-            Ok(Self {
-                points,
-                rows,
-                values,
-            })
-        } else {
-            let mut held = Held::new(terms.operands.len());
-            run.rows_read = terms.reader.scan(table, &control, true, |rows| {
-                held.read(terms, &rows, &mut missing)?;
-                if prunes && held.is_due() {
-                    run.step(|env| held.drop_dominated(env))
-                } else {
-                    Ok(())
-                }
-            })?;
-            warn(run, table, &missing, &held.keys);
-            Ok(Self::of(held, query))
+            return run.timed(|_| bounded.finish());
         }
+        let mut held = Held::new(terms, query, prunes, &run.env)?;
+        let scanned = terms.reader.scan(table, &control, true, |rows| {
+            held.read(terms, &rows, &mut missing)?;
+            match held.is_due() {
+                true => run.step(|env| held.prune(terms, query, env)),
+                false => Ok(()),
+            }
+        })?;
+        run.count(scanned);
+        warn(run, table, &missing, &held.keys);
+        Ok(Self::of(run, held, query))
     }
 
-    pub(super) fn of(held: Held, query: &Query) -> Self {
-        let (points, rows, values) = held.finish(query.choice.needs_values());
-        Self {
-            points,
-            rows,
-            values,
-        }
+    pub(super) fn of(run: &mut Run, held: Held, query: &Query) -> Self {
+        run.end_loading();
+        held.report(&run.env);
+        held.finish(query.choice.needs_values())
     }
 
     /// By `run.algorithm`, where the choice needs one.
     pub(crate) fn choose(
-        &self,
+        &mut self,
         run: &mut Run,
         query: &Query,
         criteria: &Criteria,
@@ -119,7 +94,20 @@ impl RowCandidates {
                 &on_all_columns(&self.points),
             )
         };
-        self.choose_with(run, query, criteria, Some(&find_skyline))
+        let chosen = self.choose_with(run, query, criteria, Some(&find_skyline))?;
+        Ok(self.marked(chosen, query))
+    }
+
+    /// For `mark`, its rows become all that were compared.
+    fn marked(&mut self, mut chosen: Chosen, query: &Query) -> Chosen {
+        if let Some(compared) = self.compared.take() {
+            chosen = chosen.within(&compared.places_of(&self.rows));
+            self.rows = compared;
+        }
+        match query.choice.mark {
+            true => chosen.marked_among(self.rows.count()),
+            false => chosen,
+        }
     }
 
     /// Where they are the skyline already.
@@ -151,7 +139,7 @@ impl RowCandidates {
             let plan = explain::plan(run, query, &candidates)?;
             run.note(plan);
         }
-        choose::choose(run, query, &candidates)
+        choose::choose_among(run, query, &candidates)
     }
 
     /// If the query asks for one. It reads the table again, since dominated rows may be gone.

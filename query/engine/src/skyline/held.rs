@@ -4,17 +4,18 @@ use skyproof_core::{Batch, Env, GroupedQuery, Relation};
 use skyproof_table::Result;
 use skyproof_vector::Solver;
 
+use super::steps::Steps;
 use super::terms::{Block, RowTerms};
 use super::values::Values;
+use crate::choose::{Pruned, Pruning, Reach};
 use crate::points::check_rows;
+use crate::query::{Nulls, Query};
 use crate::reading::{Keys, MissingValues, Rows};
 use crate::row_numbers::RowNumbers;
+use crate::row_set::RowSet;
 
-/// Below this, one skyline at the end is faster than several on the way.
-const LEAST_STEP_BYTES: usize = 128 << 20;
-/// The next step waits until the rows are so many times the survivors. So a large front is compared
-/// only a few times over, and the cost does not grow quadratically.
-const GROWTH: usize = 8;
+/// For a `top` beyond this, counting dominators on the way costs more than keeping all rows.
+const MOST_COUNTED_TOP: u32 = 100;
 
 pub(super) struct Held {
     /// Its keys move into `groups` at once.
@@ -22,8 +23,23 @@ pub(super) struct Held {
     pub keys: Keys,
     /// Each row's code, or nothing if there is no `diff` term.
     groups: Vec<u32>,
-    /// Of the latest step.
-    survivors: usize,
+    /// `None` if all rows are kept.
+    steps: Option<Steps>,
+    /// For `mark`: all rows that were compared, also those that are gone.
+    compared: Option<RowNumbers>,
+    /// One batch before it is screened.
+    unscreened: Block,
+}
+
+/// What is left when all rows have been read, in the order of the table.
+pub(crate) struct Survivors {
+    /// A value column for each `min` or `max` term, and one key column for all `diff` terms.
+    pub points: Relation,
+    pub rows: RowNumbers,
+    /// Where `points` may be ranks, and the choice needs more.
+    pub(super) values: Option<Values>,
+    /// For `mark`, if they are more than `rows`.
+    pub(super) compared: Option<RowNumbers>,
 }
 
 /// The query that a relation of points stands for.
@@ -32,13 +48,26 @@ pub(super) fn on_all_columns(points: &Relation) -> GroupedQuery {
 }
 
 impl Held {
-    pub(super) fn new(width: usize) -> Self {
-        Self {
-            block: Block::new(width),
+    /// With `prunes`, it may drop the rows that can no longer be chosen.
+    pub(super) fn new(terms: &RowTerms, query: &Query, prunes: bool, env: &Env) -> Result<Self> {
+        let choice = &query.choice;
+        let reach = Reach::of(choice, &terms.criteria);
+        let is_detour = matches!(reach, Reach::Band(_)) && choice.band.is_none();
+        let pays = match reach {
+            Reach::Band(top) if is_detour => top <= MOST_COUNTED_TOP,
+            _ => reach != Reach::All,
+        };
+        let has_groups = !terms.diffs.is_empty();
+        let steps = Steps::new(reach, is_detour, has_groups, Solver::of(env)?);
+        let steps = Some(steps).filter(|_| prunes && pays && choice.why.is_none());
+        Ok(Self {
+            block: Block::new(terms.operands.len()),
             keys: Keys::default(),
             groups: Vec::new(),
-            survivors: 0,
-        }
+            compared: (choice.mark && steps.is_some()).then(RowNumbers::default),
+            steps,
+            unscreened: Block::new(terms.operands.len()),
+        })
     }
 
     pub(super) fn rows(&self) -> usize {
@@ -51,7 +80,56 @@ impl Held {
         rows: &Rows<'_>,
         missing: &mut MissingValues,
     ) -> Result<()> {
-        terms.read(rows, missing, &mut self.block)?;
+        let Some(steps) = &mut self.steps else {
+            terms.read(rows, missing, &mut self.block)?;
+            return self.code_groups();
+        };
+        steps.rows_read += rows.count as u64;
+        let lists_kept_rows = self.compared.is_some() && missing.nulls == Nulls::Drop;
+        let columns = terms.float_columns(rows).filter(|_| !lists_kept_rows);
+        match (&steps.screen, columns) {
+            (Some(screen), Some(columns)) => {
+                let places = steps.solver.screen_columns(screen, &columns);
+                terms.read_some(rows, &columns, &places, missing, &mut self.block)?;
+                if let Some(compared) = &mut self.compared {
+                    compared.push_all(rows.first..rows.first + rows.count as u64);
+                }
+                return Ok(());
+            }
+            (None, _) if self.compared.is_none() => {
+                terms.read(rows, missing, &mut self.block)?;
+                return self.code_groups();
+            }
+            _ => {}
+        }
+        let batch = &mut self.unscreened;
+        batch.clear();
+        terms.read(rows, missing, batch)?;
+        if let Some(compared) = &mut self.compared {
+            compared.append(&batch.rows);
+        }
+        match &steps.screen {
+            Some(screen) => {
+                let passing =
+                    steps
+                        .solver
+                        .screen_rows(screen, &batch.points.values, batch.points.width);
+                let mut places = RowSet::from_iter(passing.into_iter().map(u64::from));
+                // The screen sees only the floats nearest to them.
+                places.extend(batch.points.inexact_rows());
+                self.block.points.append(&batch.points.part(&places));
+                self.block.rows.append(&batch.rows.select(&places));
+            }
+            None => {
+                self.block.points.append(&batch.points);
+                self.block.rows.append(&batch.rows);
+                std::mem::swap(&mut self.block.keys, &mut batch.keys);
+            }
+        }
+        self.code_groups()
+    }
+
+    fn code_groups(&mut self) -> Result<()> {
         for key in self.block.keys.iter() {
             self.groups.push(self.keys.code(key)?);
         }
@@ -66,40 +144,82 @@ impl Held {
             .extend(other.groups.iter().map(|&group| codes[group as usize]));
         self.block.points.append(&other.block.points);
         self.block.rows.append(&other.block.rows);
+        if let Some((own, others)) = self.compared.as_mut().zip(other.compared.as_ref()) {
+            own.append(others);
+        }
+        if let Some((own, others)) = self.steps.as_mut().zip(other.steps.as_ref()) {
+            own.rows_read += others.rows_read;
+        }
         Ok(())
     }
 
-    /// Whether it is time for [`Self::drop_dominated`].
+    /// Whether it is time for [`Self::prune`].
     pub(super) fn is_due(&self) -> bool {
-        size_of_val(&self.block.points.values[..]) >= LEAST_STEP_BYTES
-            && self.rows() >= GROWTH * self.survivors
+        let steps = self.steps.as_ref();
+        steps.is_some_and(|steps| steps.is_due(&self.block.points))
     }
 
-    pub(super) fn drop_dominated(&mut self, env: &Env) -> Result<()> {
+    /// Drops the rows that can no longer be chosen, if it may.
+    pub(super) fn prune(&mut self, terms: &RowTerms, query: &Query, env: &Env) -> Result<()> {
+        let Some(reach) = self.steps.as_ref().map(|steps| steps.reach) else {
+            return Ok(());
+        };
         if self.rows() == 0 {
             return Ok(());
         }
         check_rows(self.rows() as u64)?;
+        let Pruned { kept, edge } = match reach {
+            Reach::SKYLINE => self.skyline(env)?,
+            _ => {
+                self.sort();
+                let points = self.block.points.clone().into_relation(self.groups.clone());
+                Pruning::new(&query.choice, &terms.criteria, reach).prune(&points, None, env)?
+            }
+        };
+        if let Some(steps) = &mut self.steps {
+            steps.took(&self.block.points, kept.count() as usize, &edge);
+        }
+        self.block.rows = self.block.rows.select(&kept);
+        self.rearrange(&Vec::from_iter(kept.iter().map(|place| place as usize)));
+        Ok(())
+    }
+
+    /// It takes no copy of the points, unless they need ranks.
+    fn skyline(&self, env: &Env) -> Result<Pruned> {
         let values = self.block.points.comparable();
         let rows = Batch::new(0, self.rows(), &self.groups, &values);
         let query = GroupedQuery::new(0..rows.key_columns, 0..rows.value_columns);
         let solver = Solver::of(env)?;
-        let mut winners = solver.within_groups(rows, &[self.keys.count()], &query);
+        let winners = solver.within_groups(rows, &[self.keys.count()], &query);
         solver.report(&env.meter);
-        drop(values);
-
-        winners.sort_unstable();
-        self.block.rows = self
-            .block
-            .rows
-            .select(&winners.iter().map(|&row| u64::from(row)).collect());
-        self.rearrange(&Vec::from_iter(winners.into_iter().map(|row| row as usize)));
-        self.survivors = self.rows();
-        Ok(())
+        let kept = RowSet::from_iter(winners.into_iter().map(u64::from));
+        Ok(Pruned {
+            edge: kept.clone(),
+            kept,
+        })
     }
 
-    /// The points, and their rows in the order of the table.
-    pub(super) fn finish(mut self, needs_values: bool) -> (Relation, RowNumbers, Option<Values>) {
+    /// Moves the work of the screens to `env`.
+    pub(super) fn report(&self, env: &Env) {
+        if let Some(steps) = &self.steps {
+            steps.solver.report(&env.meter);
+        }
+    }
+
+    pub(super) fn finish(mut self, needs_values: bool) -> Survivors {
+        self.sort();
+        let Block { points, rows, .. } = self.block;
+        let has_ranks = !points.rare.is_empty();
+        Survivors {
+            values: (needs_values && has_ranks).then(|| Values::Held(points.clone())),
+            points: points.into_relation(self.groups),
+            rows,
+            compared: self.compared.map(RowNumbers::sorted),
+        }
+    }
+
+    /// Into the order of the table.
+    fn sort(&mut self) {
         if !self.block.rows.is_rising() {
             let mut placed = Vec::from_iter(self.block.rows.iter().zip(0..));
             placed.sort_unstable();
@@ -107,10 +227,6 @@ impl Held {
             self.block.rows = rows.into_iter().collect();
             self.rearrange(&places);
         }
-        let Block { points, rows, .. } = self.block;
-        let has_ranks = !points.rare.is_empty();
-        let values = (needs_values && has_ranks).then(|| Values::Held(points.clone()));
-        (points.into_relation(self.groups), rows, values)
     }
 
     /// Keeps the points and groups at these places, in that order.

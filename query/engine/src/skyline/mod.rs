@@ -1,7 +1,7 @@
 //! The skyline of a table's rows, within each `diff` group.
 //!
 //! `terms` turns batches into blocks of points. `held` gathers those in memory, and drops what is
-//! dominated as it goes. `bounded` gathers them within a memory limit. `state` offers the first to
+//! dominated in `steps`. `bounded` gathers them within a memory limit. `state` offers the first to
 //! callers that have their table in pieces.
 
 mod bounded;
@@ -10,6 +10,7 @@ mod candidates;
 mod explain;
 mod held;
 mod state;
+mod steps;
 mod term_columns;
 mod terms;
 mod values;
@@ -17,7 +18,8 @@ mod values;
 use skyproof_core::Grouped;
 use skyproof_table::{Result, Table};
 
-pub(crate) use candidates::{RowCandidates, may_prune};
+pub(crate) use candidates::may_prune;
+pub(crate) use held::Survivors;
 pub use state::Skyline;
 pub(crate) use terms::RowTerms;
 
@@ -35,7 +37,7 @@ impl Engine {
             let query = &query.on_columns(table.columns())?;
             candidates::begin(run, query)?;
             let terms = RowTerms::bind(table, query)?;
-            let candidates = RowCandidates::load(run, table, &terms, query, may_prune(query))?;
+            let mut candidates = Survivors::load(run, table, &terms, query, may_prune(query))?;
             let chosen = candidates.choose(run, query, &terms.criteria)?;
             chosen.into_answer(run, query, |chosen, run| {
                 let mut source = Source::new(candidates.rows.select(&chosen.rows));
@@ -60,7 +62,7 @@ impl Engine {
             let query = &query.on_columns(table.columns())?;
             query.check_for_algorithms()?;
             let terms = RowTerms::bind(table, query)?;
-            let candidates = RowCandidates::load(run, table, &terms, query, false)?;
+            let candidates = Survivors::load(run, table, &terms, query, false)?;
             Ok(Loaded {
                 query: held::on_all_columns(&candidates.points),
                 data: candidates.points,

@@ -4,8 +4,8 @@ use arrow_array::RecordBatch;
 use arrow_schema::{Schema, SchemaRef};
 use skyproof_table::{Batches, Error, Result, Table};
 
-use super::candidates::{self, RowCandidates};
-use super::held::Held;
+use super::candidates;
+use super::held::{Held, Survivors};
 use super::terms::RowTerms;
 use crate::answer::{Answer, Source};
 use crate::choose::Lines;
@@ -20,7 +20,7 @@ const TABLE_NAME: &str = "the table";
 /// values.
 ///
 /// The answer does not depend on how the table is cut into batches, nor on the order of pushing and
-/// merging. A choice that reaches beyond the skyline keeps all rows. The state is in memory,
+/// merging. A choice that reaches beyond the skyline keeps more rows, or all. The state is in memory,
 /// whatever the engine's limit. After an error it is incomplete, so drop it.
 ///
 /// ```
@@ -64,11 +64,12 @@ impl Skyline {
         let query = &query.on_columns(table.columns())?;
         candidates::begin(&mut run, query)?;
         let terms = RowTerms::bind(&table, query)?;
+        let held = Held::new(&terms, query, candidates::may_prune(query), &run.env)?;
         Ok(Self {
             run,
             query: query.clone(),
             schema: schema.clone().into(),
-            held: Held::new(terms.operands.len()),
+            held,
             terms,
             missing: MissingValues::new(query.nulls),
         })
@@ -83,10 +84,11 @@ impl Skyline {
         }
         let table = Batches::new(TABLE_NAME, &self.schema, [batch.clone()])?.starting_at(first_row);
         let control = self.run.engine.control.clone();
-        self.run.rows_read += control.guard(|| {
+        let scanned = control.guard(|| {
             let read = |rows| self.held.read(&self.terms, &rows, &mut self.missing);
             self.terms.reader.scan(&table, &control, false, read)
         })?;
+        self.run.count(scanned);
         self.prune_if_due()
     }
 
@@ -103,14 +105,13 @@ impl Skyline {
         self.prune_if_due()
     }
 
-    /// Drops the rows that are dominated so far, and tells how many are left. Pushing and merging
+    /// Drops the rows that can no longer be chosen, and tells how many are left. Pushing and merging
     /// do so by themselves when the state has grown large. Call it to do that work on this thread,
     /// before the state moves on to be merged.
     pub fn prune(&mut self) -> Result<u64> {
-        if candidates::may_prune(&self.query) {
-            let control = self.run.engine.control.clone();
-            control.guard(|| self.run.step(|env| self.held.drop_dominated(env)))?;
-        }
+        let control = self.run.engine.control.clone();
+        let prune = |env: &_| self.held.prune(&self.terms, &self.query, env);
+        control.guard(|| self.run.timed(|run| run.step(prune)))?;
         Ok(self.held.rows() as u64)
     }
 
@@ -133,7 +134,7 @@ impl Skyline {
         let table = Batches::new(TABLE_NAME, &schema, [])?;
         run.engine.control.clone().guard(|| {
             candidates::warn(&mut run, &table, &missing, &held.keys);
-            let candidates = RowCandidates::of(held, &query);
+            let mut candidates = Survivors::of(&mut run, held, &query);
             candidates
                 .choose(&mut run, &query, &terms.criteria)?
                 .into_answer(&mut run, &query, |chosen, _| {

@@ -1,11 +1,12 @@
 //! A query's terms, bound to a table's columns and worked out for its rows.
 
 use skyproof_table::{Needs, Result, Table};
+use skyproof_vector::Column;
 
 use crate::choose::{Criteria, Criterion, Units};
 use crate::points::{Points, Preference};
 use crate::query::{Goal, Query, Term};
-use crate::reading::{KeyList, MissingValues, Operand, Reader, Rows, Slot};
+use crate::reading::{KeyList, MissingValues, Operand, Reader, Row, Rows, Slot};
 use crate::row_numbers::RowNumbers;
 use crate::spelling::Spelling;
 
@@ -113,13 +114,61 @@ impl RowTerms {
         missing: &mut MissingValues,
         block: &mut Block,
     ) -> Result<()> {
-        if let Some(columns) = self.plain_columns(rows) {
-            self.read_plain(rows, &columns, block);
-            return Ok(());
+        // It does not stop early, so that it runs on vector instructions.
+        let is_finite = |values: &[f64]| {
+            values
+                .iter()
+                .fold(true, |all, value| all & value.is_finite())
+        };
+        match self.float_columns(rows) {
+            Some(columns) if columns.iter().all(|column| is_finite(column.values)) => {
+                self.read_finite(rows, &columns, block);
+                Ok(())
+            }
+            _ => self.read_each(self.reader.passing(rows), missing, block),
         }
+    }
+
+    /// As [`Self::read`], for the rows at some places of a batch without groups.
+    pub(super) fn read_some(
+        &self,
+        rows: &Rows<'_>,
+        columns: &[Column<'_>],
+        places: &[u32],
+        missing: &mut MissingValues,
+        block: &mut Block,
+    ) -> Result<()> {
+        let values = &mut block.points.values;
+        let start = values.len();
+        values.resize(start + places.len() * columns.len(), 0.0);
+        for (at, column) in columns.iter().enumerate() {
+            for (point, &place) in values[start..].chunks_exact_mut(columns.len()).zip(places) {
+                point[at] = column.values[place as usize] * column.sign + 0.0;
+            }
+        }
+        if !values[start..]
+            .iter()
+            .fold(true, |all, value| all & value.is_finite())
+        {
+            values.truncate(start);
+            let survivors = places.iter().map(|&place| Ok(rows.row(place as usize)));
+            return self.read_each(survivors, missing, block);
+        }
+        for &place in places {
+            block.rows.push(rows.first + u64::from(place));
+        }
+        Ok(())
+    }
+
+    fn read_each<'r>(
+        &self,
+        rows: impl Iterator<Item = Result<Row<'r>>>,
+        missing: &mut MissingValues,
+        block: &mut Block,
+    ) -> Result<()> {
         let mut numbers = Vec::new();
         let mut buffer = Vec::new();
-        for row in self.reader.passing(rows) {
+        for row in rows {
             let row = row?;
             let mut is_kept = true;
             numbers.clear();
@@ -144,32 +193,38 @@ impl RowTerms {
         Ok(())
     }
 
-    /// The usual batch: every row passes, and every term is a column of ordinary floats.
-    fn plain_columns<'r>(&self, rows: &'r Rows<'_>) -> Option<Vec<&'r [f64]>> {
-        // It does not stop early, so that it runs on vector instructions.
-        let is_finite = |values: &&[f64]| {
-            values
-                .iter()
-                .fold(true, |all, value| all & value.is_finite())
-        };
-        let column = |operand: &Operand| match operand {
-            Operand::Column(slot) if !self.reader.has_filter() => {
-                rows.column(*slot).plain_values().filter(is_finite)
-            }
+    /// The usual batch: every row passes, and every term is a column of floats.
+    pub(super) fn float_columns<'r>(&self, rows: &'r Rows<'_>) -> Option<Vec<Column<'r>>> {
+        let column = |(operand, preference): (&Operand, &Preference)| match operand {
+            Operand::Column(slot) if !self.reader.has_filter() => Some(Column {
+                values: rows.column(*slot).plain_values()?,
+                sign: preference.sign().into(),
+            }),
             _ => None,
         };
-        self.operands.iter().map(column).collect()
+        self.operands
+            .iter()
+            .zip(&self.preferences)
+            .map(column)
+            .collect()
     }
 
-    fn read_plain(&self, rows: &Rows<'_>, columns: &[&[f64]], block: &mut Block) {
+    fn read_finite(&self, rows: &Rows<'_>, columns: &[Column<'_>], block: &mut Block) {
+        /// The rows that are being filled stay in the nearest cache.
+        const ROWS_AT_ONCE: usize = 128;
         let values = &mut block.points.values;
-        let start = values.len();
-        values.resize(start + rows.count * columns.len(), 0.0);
-        for (at, (column, preference)) in columns.iter().zip(&self.preferences).enumerate() {
-            let sign = f64::from(preference.sign());
-            for (point, value) in values[start..].chunks_exact_mut(columns.len()).zip(*column) {
-                // Adding zero turns -0.0 into 0.0.
-                point[at] = value * sign + 0.0;
+        for first in (0..rows.count).step_by(ROWS_AT_ONCE) {
+            let start = values.len();
+            values.resize(
+                start + ROWS_AT_ONCE.min(rows.count - first) * columns.len(),
+                0.0,
+            );
+            for (at, column) in columns.iter().enumerate() {
+                let points = values[start..].chunks_exact_mut(columns.len());
+                for (point, value) in points.zip(&column.values[first..]) {
+                    // Adding zero turns -0.0 into 0.0.
+                    point[at] = value * column.sign + 0.0;
+                }
             }
         }
         if !self.diffs.is_empty() {

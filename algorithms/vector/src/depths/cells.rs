@@ -5,16 +5,13 @@
 
 use std::cmp::Ordering;
 
+use super::lanes::{self, CELL_ROWS, Lanes};
 use crate::job::Job;
 use crate::simd::Simd;
 use crate::sorting;
 
-pub(super) const CELL_ROWS: usize = 64;
 /// Smaller parts are not worth handing to another thread.
 const SHARED_ROWS: usize = 4096;
-
-/// A number for each row of a cell. The last row fills the spare lanes.
-pub(super) type Lanes = [i32; CELL_ROWS];
 
 /// A rank in the upper half, and a row in the lower.
 type Keyed = u64;
@@ -25,7 +22,8 @@ pub(super) struct Cells {
     rows: Vec<u32>,
     /// Where each cell starts in `rows`, and where the last ends.
     starts: Vec<usize>,
-    /// For each cell, the ranks of each column and then the places.
+    /// For each cell, the ranks of each column. Then come its rows' places in the order of the sums
+    /// of their ranks, which are alike where the sums are. They rise with the lanes.
     lanes: Vec<Lanes>,
 }
 
@@ -73,10 +71,28 @@ impl Cells {
         &self.lanes[cell * (self.columns + 1)..][..self.columns]
     }
 
-    /// Those of its rows in the order of the sums of their ranks, alike where the sums are.
     #[inline(always)]
-    pub(super) fn places(&self, cell: usize) -> &Lanes {
-        &self.lanes[cell * (self.columns + 1) + self.columns]
+    pub(super) fn used_lanes(&self, cell: usize) -> usize {
+        self.rows(cell).len().min(CELL_ROWS)
+    }
+
+    /// Negative in the lanes that a row of the same cell does not dominate, such as all before it.
+    #[inline(always)]
+    pub(super) fn undominated_by_own(&self, cell: usize, row: usize) -> Lanes {
+        let places = &self.lanes[cell * (self.columns + 1) + self.columns];
+        let tests = self.ranks(cell).iter().map(|ranks| (ranks, ranks[row]));
+        lanes::failures(tests.chain([(places, places[row] + 1)]))
+    }
+
+    /// From a number for each lane of each cell.
+    pub(super) fn by_row(&self, numbers: &[Lanes]) -> Vec<u32> {
+        let mut by_row = vec![0; self.rows.len()];
+        for (cell, numbers) in numbers.iter().enumerate() {
+            for (lane, &row) in self.rows(cell).iter().enumerate() {
+                by_row[row as usize] = numbers[lane.min(CELL_ROWS - 1)] as u32;
+            }
+        }
+        by_row
     }
 }
 
@@ -180,8 +196,7 @@ fn fill(ranks: &[Vec<u32>], leaf: &mut [Keyed], lanes: &mut [Lanes]) {
     }
     let (places, lanes) = lanes.split_last_mut().expect("it has the places");
     for (lanes, ranks) in lanes.iter_mut().zip(ranks) {
-        // Vector instructions compare with a sign.
-        *lanes = sums.map(|(_, row)| ranks[row as usize].cast_signed() ^ i32::MIN);
+        *lanes = sums.map(|(_, row)| ranks[row as usize] as i32);
     }
     for lane in 1..CELL_ROWS {
         places[lane] = places[lane - 1] + i32::from(sums[lane].0 > sums[lane - 1].0);

@@ -1,4 +1,4 @@
-//! A tree over the cells, which finds those that may raise the levels of another.
+//! A tree over the cells, which finds those that may dominate some rows of another.
 
 use std::ops::Range;
 
@@ -9,8 +9,8 @@ pub(super) struct Tree {
     columns: usize,
     /// Each node's least rank in each column, and then its greatest.
     corners: Vec<i32>,
-    /// Each node's greatest level so far.
-    levels: Vec<i32>,
+    /// A number that sums up each node's cells. It starts at 0.
+    tallies: Vec<i32>,
     /// The cell of each node that is a leaf, and the node of each cell.
     cells: Vec<Option<usize>>,
     leaves: Vec<usize>,
@@ -18,8 +18,8 @@ pub(super) struct Tree {
 
 pub(super) struct Node<'a> {
     number: usize,
-    pub high: &'a [i32],
-    pub level: i32,
+    high: &'a [i32],
+    pub tally: i32,
     pub cell: Option<usize>,
 }
 
@@ -29,7 +29,7 @@ impl Tree {
         let mut tree = Self {
             columns: cells.columns,
             corners: vec![0; nodes * 2 * cells.columns],
-            levels: vec![0; nodes],
+            tallies: vec![0; nodes],
             cells: vec![None; nodes],
             leaves: Vec::new(),
         };
@@ -70,46 +70,27 @@ impl Tree {
         both.split_at(self.columns).into()
     }
 
-    pub(super) fn corners_of_cell(&self, cell: usize) -> [&[i32]; 2] {
-        self.corners(self.leaves[cell])
-    }
-
-    /// Notes a cell's greatest level.
-    pub(super) fn raise(&mut self, cell: usize, level: i32) {
+    /// Changes the tally of a cell, and of each node above it.
+    pub(super) fn update(&mut self, cell: usize, change: impl Fn(i32) -> i32) {
         let mut node = self.leaves[cell];
-        while node > 0 && self.levels[node] < level {
-            self.levels[node] = level;
+        while node > 0 {
+            self.tallies[node] = change(self.tallies[node]);
             node /= 2;
         }
     }
 
-    /// The cells, each in the first wave after all that may dominate it. These are the levels of
-    /// the cells themselves.
-    pub(super) fn waves(&mut self) -> Vec<Vec<usize>> {
-        let mut waves = Vec::<Vec<usize>>::new();
-        for cell in 0..self.leaves.len() {
-            let [_, high] = self.corners_of_cell(cell);
-            let mut nodes = self.walk();
-            let mut wave = 1;
-            while let Some(node) = nodes.next_reaching(high, wave) {
-                match node.cell {
-                    Some(_) => wave = node.level + 1,
-                    None => nodes.open(&node),
-                }
-            }
-            self.raise(cell, wave);
-            waves.resize(waves.len().max(wave as usize), Vec::new());
-            waves[wave as usize - 1].push(cell);
-        }
-        self.levels.fill(0);
-        waves
+    pub(super) fn clear(&mut self) {
+        self.tallies.fill(0);
     }
 
-    pub(super) fn walk(&self) -> Walk<'_> {
+    pub(super) fn walk_to(&self, cell: usize) -> Walk<'_> {
+        let [low, high] = self.corners(self.leaves[cell]);
         let mut pending = Vec::with_capacity(64);
         pending.push(1);
         Walk {
             tree: self,
+            low,
+            high,
             pending,
         }
     }
@@ -120,30 +101,42 @@ fn span(ranks: &[i32]) -> [i32; 2] {
     ranks.iter().fold([i32::MAX, i32::MIN], widened)
 }
 
-/// From the root down, with the later half first, since it has the greater levels.
+/// Over the nodes that may dominate some of one cell. It goes from the root down, with the later
+/// half first, since that has the greater levels.
 pub(super) struct Walk<'a> {
     tree: &'a Tree,
+    /// The corners of the cell.
+    pub low: &'a [i32],
+    pub high: &'a [i32],
     pending: Vec<usize>,
 }
 
 impl<'a> Walk<'a> {
-    /// The next node that has a level of at least `least`, and may have a row at or below `high`.
+    /// The next with a tally of at least `least`. Its halves follow only if it is opened.
     #[inline(always)]
-    pub(super) fn next_reaching(&mut self, high: &[i32], least: i32) -> Option<Node<'a>> {
+    pub(super) fn next_with(&mut self, least: i32) -> Option<Node<'a>> {
         loop {
             let number = self.pending.pop()?;
-            let level = self.tree.levels[number];
-            let [own_low, own_high] = self.tree.corners(number);
-            let ends = own_low.iter().zip(high);
-            if ends.fold(level >= least, |all, (low, high)| all & (low <= high)) {
+            let tally = self.tree.tallies[number];
+            let [low, high] = self.tree.corners(number);
+            let ends = low.iter().zip(self.high);
+            if ends.fold(tally >= least, |all, (low, high)| all & (low <= high)) {
+                let cell = self.tree.cells[number];
                 return Some(Node {
                     number,
-                    high: own_high,
-                    level,
-                    cell: self.tree.cells[number],
+                    high,
+                    tally,
+                    cell,
                 });
             }
         }
+    }
+
+    /// Those in which the node's rows are not all at least as good as all of the cell.
+    #[inline(always)]
+    pub(super) fn find_open_columns(&self, node: &Node<'_>, columns: &mut Vec<usize>) {
+        columns.clear();
+        columns.extend((0..self.low.len()).filter(|&column| node.high[column] > self.low[column]));
     }
 
     #[inline(always)]
