@@ -26,7 +26,7 @@ pub struct Counted {
 /// The rows that fewer than `limit` others of their group dominate, in rising order.
 pub fn band(points: Points<'_>, limit: u32, env: &Env) -> Result<Vec<Counted>> {
     let solver = points.solver(env)?;
-    let band = count_in_groups(points, env, |group, _, _| of_group(&solver, group, limit));
+    let band = count_in_groups(points, env, |group, _| of_group(&solver, group, limit));
     solver.report(&env.meter);
     Ok(band)
 }
@@ -36,16 +36,16 @@ pub fn band(points: Points<'_>, limit: u32, env: &Env) -> Result<Vec<Counted>> {
 pub(crate) fn count_in_groups(
     points: Points<'_>,
     env: &Env,
-    count: impl Fn(Points<'_>, &[u32], Threads) -> Vec<Counted> + Sync,
+    count: impl Fn(Points<'_>, &[u32]) -> Vec<Counted> + Sync,
 ) -> Vec<Counted> {
     let by_group = points.by_group();
     let mut all = Threads::run(points.threads(env), |threads| {
         if points.groups.is_empty() {
-            return count(points, &by_group, threads);
+            return count(points, &by_group);
         }
         let found = threads.map(points.runs(&by_group), |rows| {
             let values = gathered(points, rows);
-            let mut found = count(Points::ungrouped(&values, points.columns), rows, threads);
+            let mut found = count(Points::ungrouped(&values, points.columns), rows);
             for counted in &mut found {
                 counted.row = rows[counted.row as usize];
             }
@@ -66,7 +66,8 @@ pub(crate) fn of_group(solver: &Solver, points: Points<'_>, limit: u32) -> Vec<C
 /// The band with its counts, and some other rows, whose counts are at least `limit`.
 fn contenders(solver: &Solver, points: Points<'_>, limit: u32) -> Vec<Counted> {
     let rows = past_sample(solver, points, limit);
-    let counts = solver.dominators(&gathered(points, &rows), points.columns, limit);
+    let all = Vec::from_iter(0..rows.len() as u32);
+    let counts = solver.dominators(&gathered(points, &rows), points.columns, &all, limit);
     let counted = rows.into_iter().zip(counts);
     counted.map(|(row, count)| Counted { row, count }).collect()
 }

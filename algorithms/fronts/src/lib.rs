@@ -6,7 +6,6 @@
 #![doc(hidden)]
 
 mod band;
-mod count_tree;
 mod dominating;
 mod levels;
 mod order;

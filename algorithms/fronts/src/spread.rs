@@ -5,7 +5,6 @@ use std::ops::Range;
 use skyproof_classic::{dense_ranks, float_key};
 use skyproof_core::Env;
 use skyproof_core::storage::Cancellation;
-use skyproof_vector::Threads;
 
 use crate::{Points, order};
 
@@ -92,13 +91,7 @@ struct Node {
 
 impl<'a> DistanceTree<'a> {
     fn new(points: Points<'a>, cancellation: &Cancellation) -> Self {
-        let rows = order::clustered(
-            points,
-            &points.by_group(),
-            LEAF_ROWS,
-            Threads::ONE,
-            cancellation,
-        );
+        let rows = order::clustered(points, LEAF_ROWS, cancellation);
         let candidates = Vec::from_iter(rows.into_iter().map(|row| Candidate {
             row,
             distance: f64::INFINITY,

@@ -90,20 +90,20 @@ impl Solver {
         })
     }
 
-    /// How many rows dominate each. A count of `limit` or more may be too low.
+    /// How many rows dominate each of `rows`, which differ. A count of `limit` or more may be too low.
     ///
     /// # Panics
     /// If there are more than [`Self::MOST_RANKED_ROWS`].
-    pub fn dominators(&self, values: &[f64], columns: usize, limit: u32) -> Vec<u32> {
+    pub fn dominators(&self, values: &[f64], columns: usize, rows: &[u32], limit: u32) -> Vec<u32> {
         let points = Points { values, columns };
         assert!(points.len() <= Self::MOST_RANKED_ROWS, "too many rows");
-        if values.is_empty() {
+        if rows.is_empty() {
             return Vec::new();
         }
         let work = &self.work;
         Threads::run(
             self.threads_for(points.len()),
-            |threads| with_simd!(self.isa, simd => depths::dominators(Job { simd, threads, work, points }, limit)),
+            |threads| with_simd!(self.isa, simd => depths::dominators(Job { simd, threads, work, points }, rows, limit)),
         )
     }
 

@@ -16,6 +16,18 @@ const SHARED_ROWS: usize = 4096;
 /// A rank in the upper half, and a row in the lower.
 type Keyed = u64;
 
+/// For each column and row: how many rows are lower.
+pub(super) struct Ranks(Vec<Vec<u32>>);
+
+impl Ranks {
+    pub(super) fn of(job: Job<'_, impl Simd, f64>) -> Self {
+        Self(
+            job.threads
+                .map(0..job.points.columns, |column| ranks(job, column)),
+        )
+    }
+}
+
 pub(super) struct Cells {
     pub columns: usize,
     /// Cell after cell. Only a cell of equal rows has more than [`CELL_ROWS`].
@@ -28,12 +40,15 @@ pub(super) struct Cells {
 }
 
 impl Cells {
-    pub(super) fn of(job: Job<'_, impl Simd, f64>) -> Self {
-        let columns = job.points.columns;
-        let ranks = job.threads.map(0..columns, |column| ranks(job, column));
-        let mut keyed = Vec::from_iter(0..job.points.len() as Keyed);
+    pub(super) fn of(
+        job: Job<'_, impl Simd, f64>,
+        Ranks(ranks): &Ranks,
+        rows: impl Iterator<Item = u32>,
+    ) -> Self {
+        let columns = ranks.len();
+        let mut keyed = Vec::from_iter(rows.map(Keyed::from));
         let mut leaves = Vec::new();
-        divide(job, &ranks, &mut keyed, 0, &mut leaves);
+        divide(job, ranks, &mut keyed, 0, &mut leaves);
 
         let mut starts = vec![0];
         for leaf in &leaves {
@@ -46,7 +61,7 @@ impl Cells {
             .zip(lanes.chunks_mut(TASK_CELLS * (columns + 1)));
         job.threads.map(tasks, |(leaves, lanes)| {
             for (leaf, lanes) in leaves.iter_mut().zip(lanes.chunks_mut(columns + 1)) {
-                fill(&ranks, leaf, lanes);
+                fill(ranks, leaf, lanes);
             }
         });
         Self {
@@ -72,6 +87,11 @@ impl Cells {
     }
 
     #[inline(always)]
+    fn places(&self, cell: usize) -> &Lanes {
+        &self.lanes[cell * (self.columns + 1) + self.columns]
+    }
+
+    #[inline(always)]
     pub(super) fn used_lanes(&self, cell: usize) -> usize {
         self.rows(cell).len().min(CELL_ROWS)
     }
@@ -79,14 +99,36 @@ impl Cells {
     /// Negative in the lanes that a row of the same cell does not dominate, such as all before it.
     #[inline(always)]
     pub(super) fn undominated_by_own(&self, cell: usize, row: usize) -> Lanes {
-        let places = &self.lanes[cell * (self.columns + 1) + self.columns];
+        let places = self.places(cell);
         let tests = self.ranks(cell).iter().map(|ranks| (ranks, ranks[row]));
         lanes::failures(tests.chain([(places, places[row] + 1)]))
     }
 
-    /// From a number for each lane of each cell.
-    pub(super) fn by_row(&self, numbers: &[Lanes]) -> Vec<u32> {
-        let mut by_row = vec![0; self.rows.len()];
+    /// For each row, how many are equal to it, itself included. The cells must hold all rows.
+    pub(super) fn copies(&self) -> Vec<i32> {
+        let mut copies = vec![1; self.rows.len()];
+        for cell in 0..self.count() {
+            let rows = self.rows(cell);
+            let lanes = 0..self.used_lanes(cell);
+            let places = &self.places(cell)[lanes.clone()];
+            if places[places.len() - 1] as usize == rows.len() - 1 {
+                continue;
+            }
+            let are_equal =
+                |a: usize, b: usize| self.ranks(cell).iter().all(|ranks| ranks[a] == ranks[b]);
+            for (at, &row) in rows.iter().enumerate() {
+                copies[row as usize] = match rows.len() > CELL_ROWS {
+                    true => rows.len() as i32,
+                    false => lanes.clone().filter(|&other| are_equal(at, other)).count() as i32,
+                };
+            }
+        }
+        copies
+    }
+
+    /// From a number for each lane of each cell, for a table of so many rows.
+    pub(super) fn by_row(&self, numbers: &[Lanes], rows: usize) -> Vec<u32> {
+        let mut by_row = vec![0; rows];
         for (cell, numbers) in numbers.iter().enumerate() {
             for (lane, &row) in self.rows(cell).iter().enumerate() {
                 by_row[row as usize] = numbers[lane.min(CELL_ROWS - 1)] as u32;
@@ -96,7 +138,6 @@ impl Cells {
     }
 }
 
-/// By row: how many rows are lower.
 fn ranks(job: Job<'_, impl Simd, f64>, column: usize) -> Vec<u32> {
     job.work.cancellation.check();
     let points = job.points;

@@ -1,41 +1,48 @@
-//! How many rows dominate each, counted until all of its cell have enough.
+//! How many rows dominate each of some, counted until all of its cell have enough.
 
-use super::cells::Cells;
+use super::cells::{Cells, Ranks};
 use super::lanes::{self, CELL_ROWS, Lanes};
 use super::tree::Tree;
 use crate::job::Job;
 use crate::masks::places;
 use crate::simd::Simd;
 
-/// A count of `limit` or more may be too low.
-pub(crate) fn dominators(job: Job<'_, impl Simd, f64>, limit: u32) -> Vec<u32> {
-    let cells = Cells::of(job);
-    let mut tree = Tree::of(&cells);
-    for cell in 0..cells.count() {
-        tree.update(cell, |rows| rows + cells.rows(cell).len() as i32);
+/// For each of `rows`, which differ. A count of `limit` or more may be too low.
+pub(crate) fn dominators(job: Job<'_, impl Simd, f64>, rows: &[u32], limit: u32) -> Vec<u32> {
+    let ranks = Ranks::of(job);
+    let all = Cells::of(job, &ranks, 0..job.points.len() as u32);
+    let some =
+        (rows.len() < job.points.len()).then(|| Cells::of(job, &ranks, rows.iter().copied()));
+    let targets = some.as_ref().unwrap_or(&all);
+    let mut tree = Tree::of(&all);
+    for cell in 0..all.count() {
+        tree.update(cell, |rows| rows + all.rows(cell).len() as i32);
     }
+    let copies = all.copies();
     let limit = i32::try_from(limit).unwrap_or(i32::MAX);
-    let count = |cell| count(job, &cells, &tree, cell, limit);
-    cells.by_row(&job.threads.map(0..cells.count(), count))
+    let counts = job.threads.map(0..targets.count(), |cell| {
+        // The rows that are at least as good as one include it and its copies.
+        let own = targets.rows(cell);
+        let counts = std::array::from_fn(|lane| -copies[own[lane.min(own.len() - 1)] as usize]);
+        count(job, &all, &tree, targets.ranks(cell), counts, limit)
+    });
+    let counts = targets.by_row(&counts, job.points.len());
+    rows.iter().map(|&row| counts[row as usize]).collect()
 }
 
-/// The tallies of `tree` are the rows under its nodes.
+/// Adds to `counts` the rows of `all` that are at least as good as each lane of `ranks`. The
+/// tallies of `tree` are the rows under its nodes.
 fn count(
     job: Job<'_, impl Simd, f64>,
-    cells: &Cells,
+    all: &Cells,
     tree: &Tree,
-    cell: usize,
+    ranks: &[Lanes],
+    mut counts: Lanes,
     limit: i32,
 ) -> Lanes {
-    let ranks = cells.ranks(cell);
-    let mut nodes = tree.walk_to(cell);
-    // A cell of equal rows will be counted whole, among those that are at least as good.
-    let copies = if nodes.low == nodes.high {
-        cells.rows(cell).len()
-    } else {
-        0
-    };
-    let mut counts = [-(copies as i32); CELL_ROWS];
+    let low = Vec::from_iter(ranks.iter().map(lanes::least));
+    let high = Vec::from_iter(ranks.iter().map(lanes::greatest));
+    let mut nodes = tree.walk([&low, &high]);
     let mut sources = 0;
     let mut columns = Vec::new();
     job.simd.enable(
@@ -45,21 +52,14 @@ fn count(
                 nodes.find_open_columns(&node, &mut columns);
                 match node.cell {
                     _ if columns.is_empty() => add(&mut counts, node.tally, [0; CELL_ROWS]),
-                    Some(own) if own == cell => {
-                        for row in 0..cells.used_lanes(cell) {
-                            add(&mut counts, 1, cells.undominated_by_own(cell, row));
-                            sources += 1;
-                        }
-                    }
-                    Some(other) => {
-                        let others = cells.ranks(other);
-                        // The rows beyond the lanes of a cell are copies of its first.
-                        let used = cells.used_lanes(other);
-                        let (rows, weight) = match node.tally as usize > used {
-                            true => (1, node.tally),
-                            false => (u64::MAX >> (CELL_ROWS - used), 1),
+                    Some(cell) => {
+                        let others = all.ranks(cell);
+                        // A cell with more rows than lanes has only copies of its first.
+                        let (rows, weight) = match CELL_ROWS.checked_sub(node.tally as usize) {
+                            Some(spare) => (u64::MAX >> spare, 1),
+                            None => (1, node.tally),
                         };
-                        let near = lanes::at_most([0; CELL_ROWS], others, &columns, nodes.high);
+                        let near = lanes::at_most([0; CELL_ROWS], others, &columns, &high);
                         for row in places(rows & near) {
                             let tests = columns.iter().map(|&at| (&ranks[at], others[at][row]));
                             add(&mut counts, weight, lanes::failures(tests));

@@ -38,3 +38,8 @@ pub(super) fn at_most(mut failed: Lanes, ranks: &[Lanes], columns: &[usize], hig
 pub(super) fn least(lanes: &Lanes) -> i32 {
     lanes.iter().copied().fold(i32::MAX, i32::min)
 }
+
+#[inline(always)]
+pub(super) fn greatest(lanes: &Lanes) -> i32 {
+    lanes.iter().copied().fold(i32::MIN, i32::max)
+}

@@ -1,7 +1,7 @@
 //! A row's level is one more than the greatest of its dominators'. Cells that cannot dominate each
 //! other form a wave, which the threads share.
 
-use super::cells::Cells;
+use super::cells::{Cells, Ranks};
 use super::lanes::{self, CELL_ROWS, Lanes};
 use super::tree::Tree;
 use crate::job::Job;
@@ -13,7 +13,7 @@ const SHARED_CELLS: usize = 4;
 const TASKS_PER_THREAD: usize = 8;
 
 pub(crate) fn levels(job: Job<'_, impl Simd, f64>) -> Vec<u32> {
-    let cells = Cells::of(job);
+    let cells = Cells::of(job, &Ranks::of(job), 0..job.points.len() as u32);
     let mut tree = Tree::of(&cells);
     let mut levels = vec![[0; CELL_ROWS]; cells.count()];
     for wave in waves(&mut tree, cells.count()) {
@@ -29,11 +29,11 @@ pub(crate) fn levels(job: Job<'_, impl Simd, f64>) -> Vec<u32> {
             });
         for (&cell, own) in wave.iter().zip(settled.iter().flatten()) {
             levels[cell] = *own;
-            let greatest = own.iter().copied().fold(0, i32::max);
+            let greatest = lanes::greatest(own);
             tree.update(cell, |level| level.max(greatest));
         }
     }
-    cells.by_row(&levels)
+    cells.by_row(&levels, job.points.len())
 }
 
 /// The cells, each in the first wave after all that may dominate it. These are the levels of the

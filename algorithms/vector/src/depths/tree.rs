@@ -84,7 +84,11 @@ impl Tree {
     }
 
     pub(super) fn walk_to(&self, cell: usize) -> Walk<'_> {
-        let [low, high] = self.corners(self.leaves[cell]);
+        self.walk(self.corners(self.leaves[cell]))
+    }
+
+    /// To a cell with these corners, which need not be one of its own.
+    pub(super) fn walk<'a>(&'a self, [low, high]: [&'a [i32]; 2]) -> Walk<'a> {
         let mut pending = Vec::with_capacity(64);
         pending.push(1);
         Walk {
@@ -106,7 +110,7 @@ fn span(ranks: &[i32]) -> [i32; 2] {
 pub(super) struct Walk<'a> {
     tree: &'a Tree,
     /// The corners of the cell.
-    pub low: &'a [i32],
+    low: &'a [i32],
     pub high: &'a [i32],
     pending: Vec<usize>,
 }
