@@ -2,7 +2,7 @@
 //! top-k dominating queries on multi-dimensional data".
 //!
 //! A row dominates more than any row that it dominates, so the first K lie in the K-skyband. Only
-//! those rows are counted for.
+//! those rows are counted for, unless their places in single columns rule them out.
 
 use std::cmp::Reverse;
 
@@ -25,6 +25,7 @@ pub fn dominating(
     let best = count_in_groups(points, env, |group, rows| {
         let eligible = (0..group.rows() as u32).filter(|&at| is_eligible(rows[at as usize]));
         let contenders = in_band(&solver, group, eligible.collect(), top);
+        let contenders = within_reach(group, contenders, top);
         // A row dominates those that would dominate it if larger were better.
         let negated = Vec::from_iter(group.values.iter().map(|value| -value));
         let counts = solver.dominators(&negated, group.columns, &contenders, u32::MAX);
@@ -49,4 +50,42 @@ fn in_band(solver: &Solver, points: Points<'_>, rows: Vec<u32>, top: usize) -> V
     band.iter()
         .map(|counted| rows[counted.row as usize])
         .collect()
+}
+
+/// Those of `rows` that `top` others are not certain to outrank. A row dominates none that is
+/// better in some column, and all that are worse in every column.
+fn within_reach(points: Points<'_>, mut rows: Vec<u32>, top: usize) -> Vec<u32> {
+    if rows.len() <= top {
+        return rows;
+    }
+    let mut least_spared = vec![0; rows.len()];
+    let mut most_spared = vec![0; rows.len()];
+    for column in 0..points.columns {
+        let value = |row: u32| points.row(row)[column];
+        let mut steps = Vec::from_iter(rows.iter().map(|&row| value(row)));
+        steps.sort_unstable_by(f64::total_cmp);
+        steps.dedup();
+        // Slot `2i` counts the rows between step `i` and the one before, and `2i + 1` those on it.
+        let slot = |own: f64| {
+            let below = steps.partition_point(|&step| step < own);
+            2 * below + usize::from(steps.get(below) == Some(&own))
+        };
+        let slots = Vec::from_iter((0..points.rows() as u32).map(|row| slot(value(row)) as u32));
+        let mut up_to = vec![0usize; 2 * steps.len() + 1];
+        for &slot in &slots {
+            up_to[slot as usize] += 1;
+        }
+        for slot in 1..up_to.len() {
+            up_to[slot] += up_to[slot - 1];
+        }
+        for (at, &row) in rows.iter().enumerate() {
+            let own = slots[row as usize] as usize;
+            least_spared[at] = up_to[own - 1].max(least_spared[at]);
+            most_spared[at] += up_to[own];
+        }
+    }
+    let most = *most_spared.select_nth_unstable(top - 1).1;
+    let mut least_spared = least_spared.into_iter();
+    rows.retain(|_| least_spared.next() <= Some(most));
+    rows
 }

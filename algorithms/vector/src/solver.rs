@@ -14,7 +14,10 @@ use crate::simd::Simd;
 use crate::window::Outcome;
 use crate::{Isa, Threads, codes, depths, sweep, waves, window};
 
-/// Below this, neither a sample nor a second thread earns its cost.
+/// Below this, a screen does not earn its cost.
+const SCREENED_ROWS: usize = 512;
+const LEAST_SAMPLED_ROWS: usize = 32;
+/// Below this, a second thread does not.
 pub(crate) const MANY_ROWS: usize = 8192;
 const ROWS_PER_SAMPLED_ROW: usize = 48;
 /// Screening a row is so much less work than solving it.
@@ -178,7 +181,7 @@ impl<S: Simd, T: Number> Job<'_, S, T> {
 
     fn skyline(self) -> Vec<u32> {
         let len = self.points.len();
-        match len < MANY_ROWS {
+        match len < SCREENED_ROWS {
             true => self.skyline_among(Vec::from_iter(0..len as u32)),
             false => self.skyline_among(self.past_screen()),
         }
@@ -209,8 +212,9 @@ impl<S: Simd, T: Number> Job<'_, S, T> {
     fn past_screen(self) -> Vec<u32> {
         let Points { values, columns } = self.points;
         let len = self.points.len();
-        let mut sample = Vec::with_capacity(values.len() / ROWS_PER_SAMPLED_ROW);
-        for run in sample_runs(len, len / ROWS_PER_SAMPLED_ROW, 32) {
+        let sampled = LEAST_SAMPLED_ROWS.max(len / ROWS_PER_SAMPLED_ROW);
+        let mut sample = Vec::with_capacity(sampled * columns);
+        for run in sample_runs(len, sampled, (sampled / 8).min(32)) {
             sample.extend_from_slice(&values[run.start * columns..run.end * columns]);
         }
         let screen = self.screen_of(self.points.like(&sample), &self.skyline_of(&sample));
@@ -231,7 +235,9 @@ impl<S: Simd, T: Number> Job<'_, S, T> {
 
     fn screen_of(self, sample: Points<'_, T>, winners: &[u32]) -> Screen<T> {
         let cancellation = &self.work.cancellation;
-        let strong = match Copies::find(sample, winners, cancellation) {
+        let copies = (winners.len() > LEAST_SAMPLED_ROWS)
+            .then(|| Copies::find(sample, winners, cancellation));
+        let strong = match copies.flatten() {
             Some(copies) => sample.gather(copies.originals),
             None => sample.gather(winners.iter().copied()),
         };

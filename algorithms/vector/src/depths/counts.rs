@@ -54,15 +54,18 @@ fn count(
                     _ if columns.is_empty() => add(&mut counts, node.tally, [0; CELL_ROWS]),
                     Some(cell) => {
                         let others = all.ranks(cell);
-                        // A cell with more rows than lanes has only copies of its first.
-                        let (rows, weight) = match CELL_ROWS.checked_sub(node.tally as usize) {
-                            Some(spare) => (u64::MAX >> spare, 1),
-                            None => (1, node.tally),
-                        };
+                        let used = u64::MAX >> (CELL_ROWS - all.used_lanes(cell));
                         let near = lanes::at_most([0; CELL_ROWS], others, &columns, &high);
-                        for row in places(rows & near) {
-                            let tests = columns.iter().map(|&at| (&ranks[at], others[at][row]));
-                            add(&mut counts, weight, lanes::failures(tests));
+                        let tests = |row: usize| {
+                            columns.iter().map(move |&at| (&ranks[at], others[at][row]))
+                        };
+                        // A cell with more rows than lanes has only copies of its first.
+                        if node.tally as usize > CELL_ROWS {
+                            add(&mut counts, node.tally, lanes::failures(tests(0)));
+                            continue;
+                        }
+                        for row in places(used & near) {
+                            add(&mut counts, 1, lanes::failures(tests(row)));
                             sources += 1;
                         }
                     }
@@ -85,6 +88,6 @@ fn count(
 #[inline(always)]
 fn add(counts: &mut Lanes, rows: i32, failed: Lanes) {
     for (count, failed) in counts.iter_mut().zip(failed) {
-        *count += rows & !(failed >> 31);
+        *count += rows * (1 + (failed >> 31));
     }
 }

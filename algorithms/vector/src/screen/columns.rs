@@ -39,8 +39,8 @@ impl Screen {
                 #[inline(always)]
                 || {
                     for start in (0..tested).step_by(2 * RUN) {
-                        let low = dropped(batch, leader, start);
-                        let high = dropped(batch, leader, start + RUN);
+                        let low = dropped(batch, &leader.values, start);
+                        let high = dropped(batch, &leader.values, start + RUN);
                         let left = masks::places(!(low | high << RUN));
                         places.extend(left.map(|at| (start + at) as u32));
                     }

@@ -10,7 +10,7 @@ mod sets;
 
 use crate::job::Job;
 use crate::points::{Number, Points, sample_runs};
-use crate::simd::Simd;
+use crate::simd::{LANES, Simd};
 
 pub use columns::Column;
 use pivots::{Pivots, TRIAL_ROWS};
@@ -18,7 +18,10 @@ use sets::{Scales, Sets};
 
 /// A task's rows stay in the cache from one test to the next.
 pub(crate) const ROWS_PER_TASK: usize = 1 << 12;
-/// Fewer strong rows all become pivots.
+/// Screening fewer is over before the strong rows could be put in order.
+const MANY_ROWS: usize = 1 << 13;
+/// Sets pay only for so many strong rows, and if the pivots would pass so many others.
+const LEAST_ROWS_FOR_SETS: f64 = 2048.0;
 const MANY_STRONG_ROWS: usize = 64;
 /// The trial should cost little beside the screening.
 const ROWS_PER_TRIAL_ROW: usize = 256;
@@ -42,14 +45,15 @@ impl<T: Number> Screen<T> {
             points: trial,
             ..job
         };
-        if strong.len() < MANY_STRONG_ROWS {
+        if strong.len() <= LANES || rows < MANY_ROWS && strong.len() < MANY_STRONG_ROWS {
             return Self::of_pivots(job, strong);
         }
         let scales = Scales::of(strong);
         let strong = strong.gather(scales.strongest(job, strong, Sets::most_rows(rows)));
         let strong = trial.like(&strong);
         let mut screen = Self::of_pivots(job, strong);
-        if screen.passing_share * (TRIAL_ROWS as f64) < 2.0 {
+        let passing_rows = screen.passing_share * rows as f64;
+        if strong.len() < MANY_STRONG_ROWS || passing_rows < LEAST_ROWS_FOR_SETS {
             return screen;
         }
         if let Some((sets, passing_share)) = Sets::choose(job, scales, strong, screen.passing_share)

@@ -8,29 +8,27 @@ use std::cmp::Reverse;
 use skyproof_classic::with_columns;
 
 use crate::job::Job;
-use crate::masks::{passing, places, retain};
+use crate::masks::{places, retain};
 use crate::points::{Number, Points};
 use crate::simd::{LANES, Lanes, Simd, by_column, prefetch_ahead};
 
 /// The most rows on which candidates are tried.
 pub(super) const TRIAL_ROWS: usize = 512;
-/// So many of the strong rows enter the choice.
-const CANDIDATES: usize = 64;
+/// A smaller trial has fewer candidates too.
+const TRIAL_ROWS_PER_CANDIDATE: usize = 8;
 const MOST_BLOCKS: usize = 4;
 /// A block of pivots pays if it drops one in so many of the rows that reach it.
 const PAYING_SHARE: usize = 12;
+/// A pivot is worth a test of its own if it drops one in so many.
+const LEADING_SHARE: usize = 2;
 
 /// A bit for each row of the trial.
 type Dropped = [u64; TRIAL_ROWS / 64];
 
 pub(super) struct Pivots<T> {
     pub blocks: Vec<Lanes<T>>,
-    /// The strongest, if it drops enough to be tested alone on whole columns.
-    pub leader: Option<Vec<T>>,
-    /// It eight times in a row, if it mostly drops eight rows at once.
-    for_eight: Option<Vec<Lanes<T>>>,
-    /// It along the lanes, if it drops most rows and so takes fewer comparisons than a block.
-    for_one: Option<Vec<Lanes<T>>>,
+    /// If the strongest drops enough to be tested alone.
+    pub leader: Option<Leader<T>>,
 }
 
 impl<T: Number> Pivots<T> {
@@ -38,21 +36,14 @@ impl<T: Number> Pivots<T> {
     /// tells how many are left in the end. `strong` starts with its strongest rows.
     pub(super) fn choose(job: Job<'_, impl Simd, T>, strong: Points<'_, T>) -> (Self, usize) {
         let tried = job.points.len();
-        let candidates = candidates(strong);
+        let candidates = candidates(strong, tried.div_ceil(TRIAL_ROWS_PER_CANDIDATE));
         let candidates = strong.like(&candidates);
         let mut open = trial(job, candidates);
         let strongest = open
             .iter()
             .map(|(row, dropped)| (common_rows(dropped, dropped), *row))
             .max();
-        let leader = |missed_share: f64| {
-            let (dropped, row) = strongest?;
-            ((tried - dropped) as f64 <= missed_share * tried as f64).then(|| candidates.row(row))
-        };
-        let along_lanes = |mut values: Vec<T>| {
-            values.resize(values.len().next_multiple_of(LANES), T::LEAST);
-            values.as_chunks().0.iter().copied().map(Lanes).collect()
-        };
+        let leader = strongest.filter(|&(dropped, _)| dropped * LEADING_SHARE >= tried);
         let mut chosen = Vec::new();
         let mut left = [u64::MAX; TRIAL_ROWS / 64];
         let mut reached = tried;
@@ -83,11 +74,7 @@ impl<T: Number> Pivots<T> {
         );
         let pivots = Self {
             blocks: by_column(&candidates.gather(chosen), strong.columns),
-            leader: leader(0.6).map(Vec::from),
-            for_eight: leader(1.0 / 24.0).map(|row| along_lanes(row.repeat(LANES))),
-            for_one: leader(0.4)
-                .filter(|_| strong.columns > 2)
-                .map(|row| along_lanes(row.into())),
+            leader: leader.map(|(_, row)| Leader::new(candidates.row(row))),
         };
         (pivots, reached)
     }
@@ -100,7 +87,7 @@ impl<T: Number> Pivots<T> {
     /// Appends the places of the rows of `job` that no pivot drops.
     pub(super) fn filter(&self, job: Job<'_, impl Simd, T>, survivors: &mut Vec<u32>) {
         let Points { values, columns } = job.points;
-        if self.blocks.is_empty() && self.for_one.is_none() {
+        if self.blocks.is_empty() && self.leader.is_none() {
             return survivors.extend(0..job.points.len() as u32);
         }
         job.simd.enable(
@@ -120,89 +107,66 @@ impl<T: Number> Pivots<T> {
         points: Points<'_, T>,
         survivors: &mut Vec<u32>,
     ) {
-        let simd = job.simd;
         let columns = points.columns;
-        let len = points.len();
         let mut tests = 0;
-        let part_rows = if self.for_eight.is_some() { LANES } else { 64 };
-        for start in (0..len).step_by(64 * part_rows) {
-            let parts = (len - start).div_ceil(part_rows).min(64);
-            let open = match (
-                &self.for_eight,
-                points
-                    .values
-                    .get(start * columns..(start + 64 * LANES) * columns),
-            ) {
-                (Some(leader), Some(values)) => {
-                    tests += parts * LANES;
-                    passing(
-                        values.as_chunks().0.chunks_exact(columns),
-                        #[inline(always)]
-                        |rows| {
-                            prefetch_ahead(simd, rows.as_flattened());
-                            !simd.all_at_most(&leader[..columns], rows)
-                        },
-                    )
+        for (start, values) in (0..).step_by(64).zip(points.values.chunks(64 * columns)) {
+            let rows = values.len() / columns;
+            let left = match &self.leader {
+                Some(leader) if rows == 64 => {
+                    tests += rows;
+                    leader.undropped(job.simd, values, columns)
                 }
-                _ => u64::MAX >> (64 - parts),
+                _ => {
+                    prefetch_ahead(job.simd, values);
+                    u64::MAX >> (64 - rows)
+                }
             };
-            for part in places(open) {
-                let start = start + part * part_rows;
-                let rest = Points {
-                    values: &points.values[start * columns..],
-                    columns,
-                };
-                for at in places(self.undropped(simd, rest, part_rows.min(len - start), &mut tests))
-                {
-                    survivors.push((start + at) as u32);
-                }
-            }
+            let left = past_blocks(job.simd, &self.blocks, values, columns, left, &mut tests);
+            survivors.extend(places(left).map(|at| start + at as u32));
         }
         job.work.add(tests, 0);
     }
+}
 
-    /// Which of the first `rows` of `points`, at most 64, no pivot drops.
+/// The strongest pivot, laid out to meet the values of [`RUN`] rows as they lie.
+pub(super) struct Leader<T> {
+    /// It, again and again.
+    pub values: Vec<T>,
+    /// For each of those, the bit of its row, in the top of a word.
+    row_bits: Vec<u64>,
+}
+
+/// So many values fill a few vector registers.
+const RUN: usize = 16;
+
+impl<T: Number> Leader<T> {
+    fn new(pivot: &[T]) -> Self {
+        let mut row_bits = vec![0; RUN * pivot.len()];
+        for (row, bits) in row_bits.chunks_exact_mut(pivot.len()).enumerate() {
+            bits.fill(1 << (64 - RUN + row));
+        }
+        Self {
+            values: pivot.repeat(RUN),
+            row_bits,
+        }
+    }
+
+    /// A bit for each of 64 rows that is somewhere below it. The words are as wide as the values,
+    /// which compilers keep in vector registers.
     #[inline(always)]
-    fn undropped(
-        &self,
-        simd: impl Simd,
-        points: Points<'_, T>,
-        rows: usize,
-        tests: &mut usize,
-    ) -> u64 {
-        let Points { values, columns } = points;
-        let mut blocks = &self.blocks[..];
-        let width = columns.next_multiple_of(LANES);
-        // The leader's spare lanes meet the next row, and pass whatever is there.
-        let left = match (&self.for_one, values.get(..(rows - 1) * columns + width)) {
-            (Some(leader), Some(values)) => {
-                *tests += rows;
-                passing(
-                    0..rows,
-                    #[inline(always)]
-                    |at| {
-                        let row = &values[at * columns..][..width];
-                        prefetch_ahead(simd, row);
-                        !simd.all_at_most(&leader[..width / LANES], row.as_chunks().0)
-                    },
-                )
+    fn undropped(&self, simd: impl Simd, values: &[T], columns: usize) -> u64 {
+        let own = &self.values.as_chunks::<RUN>().0[..columns];
+        let row_bits = &self.row_bits.as_chunks::<RUN>().0[..columns];
+        let mut rows = [0; RUN];
+        for run in values.as_chunks::<RUN>().0.chunks_exact(columns) {
+            rows = rows.map(|rows| rows >> RUN);
+            for ((values, own), bits) in run.iter().zip(own).zip(row_bits) {
+                prefetch_ahead(simd, values);
+                let is_below = |at: usize| u64::from(values[at] < own[at]).wrapping_neg();
+                rows = std::array::from_fn(|at| rows[at] | is_below(at) & bits[at]);
             }
-            _ if blocks.is_empty() => u64::MAX >> (64 - rows),
-            _ => {
-                let strongest;
-                (strongest, blocks) = blocks.split_at(columns);
-                *tests += rows * LANES;
-                passing(
-                    values[..rows * columns].chunks_exact(columns),
-                    #[inline(always)]
-                    |row| {
-                        prefetch_ahead(simd, row);
-                        simd.at_most(strongest, row) == 0
-                    },
-                )
-            }
-        };
-        past_blocks(simd, blocks, values, columns, left, tests)
+        }
+        rows.iter().fold(0, |all, rows| all | rows)
     }
 }
 
@@ -232,14 +196,14 @@ pub(super) fn past_blocks<T: Number>(
 
 /// With few strong rows, each is offered with every column made worse, which matters where values
 /// tie.
-fn candidates<T: Number>(strong: Points<'_, T>) -> Vec<T> {
-    let variants = (CANDIDATES / strong.len().max(1)).clamp(1, strong.columns);
+fn candidates<T: Number>(strong: Points<'_, T>, count: usize) -> Vec<T> {
+    let variants = (count / strong.len().max(1)).clamp(1, strong.columns);
     let mut candidates = Vec::new();
     for variant in 0..variants {
         for (at, row) in strong
             .values
             .chunks_exact(strong.columns)
-            .take(CANDIDATES)
+            .take(count)
             .enumerate()
         {
             let column = (at + variant) % strong.columns;

@@ -46,9 +46,6 @@ pub(crate) trait Simd: Copy + Send + Sync {
     /// A bit for each row of `block` that is nowhere above `row`, or with `FLIP`, nowhere below it.
     fn compare<T: Number, const FLIP: bool>(self, block: &[Lanes<T>], row: &[T]) -> u8;
 
-    /// Whether no value of `pattern` is above the one at its place in `values`.
-    fn all_at_most<T: Number>(self, pattern: &[Lanes<T>], values: &[[T; LANES]]) -> bool;
-
     /// Whether no code of `a` is above that of `b`.
     fn codes_at_most(self, a: &Codes, b: &Codes) -> bool;
 
@@ -109,12 +106,6 @@ mod tests {
         let block: [_; 2] = from_fn(|_| Lanes(from_fn(|_| value())));
         let row: [_; 2] = from_fn(|_| value());
         assert_eq!(simd.at_most(&block, &row), Portable.at_most(&block, &row));
-        let mut values = block.map(|lanes| lanes.0);
-        values[random.random_range(..2usize)][random.random_range(..LANES)] = row[0];
-        assert_eq!(
-            simd.all_at_most(&block, &values),
-            Portable.all_at_most(&block, &values)
-        );
         assert_eq!(simd.at_least(&block, &row), Portable.at_least(&block, &row));
     }
 

@@ -6,7 +6,7 @@ use std::array::from_fn;
 
 use bytemuck::cast;
 
-use super::{Bits, Codes, LANES, Lanes, Portable, Simd};
+use super::{Bits, Codes, Lanes, Portable, Simd};
 use crate::points::Number;
 
 #[derive(Debug, Clone, Copy)]
@@ -66,12 +66,7 @@ impl Simd for Neon {
         unsafe { vmaxvq_u16(vorrq_u16(vqsubq_u16(a[0], b[0]), vqsubq_u16(a[1], b[1]))) == 0 }
     }
 
-    /// This and the next two work lane by lane, which the compiler turns into NEON by itself.
-    #[inline(always)]
-    fn all_at_most<T: Number>(self, pattern: &[Lanes<T>], values: &[[T; LANES]]) -> bool {
-        Portable.all_at_most(pattern, values)
-    }
-
+    /// This and the next work lane by lane, which the compiler turns into NEON by itself.
     #[inline(always)]
     fn level_offsets(self, codes: &Codes, low: &Codes, scale: &Codes) -> Codes {
         Portable.level_offsets(codes, low, scale)

@@ -31,17 +31,6 @@ impl Simd for Portable {
     }
 
     #[inline(always)]
-    fn all_at_most<T: Number>(self, pattern: &[Lanes<T>], values: &[[T; LANES]]) -> bool {
-        let mut above = [0u64; LANES];
-        for (lanes, values) in pattern.iter().zip(values) {
-            above = from_fn(|lane| {
-                above[lane] | u64::from(lanes.0[lane] > values[lane]).wrapping_neg()
-            });
-        }
-        above.iter().fold(0, |any, word| any | word) == 0
-    }
-
-    #[inline(always)]
     fn codes_at_most(self, a: &Codes, b: &Codes) -> bool {
         a.0.iter()
             .zip(&b.0)

@@ -5,7 +5,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::{Bits, Codes, LANES, LEVELS, Lanes, Simd};
+use super::{Bits, Codes, LEVELS, Lanes, Simd};
 use crate::points::Number;
 
 const BITS_SHIFT: i32 = size_of::<Bits>().ilog2() as i32;
@@ -102,24 +102,6 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
-    fn all_at_most<T: Number>(self, pattern: &[Lanes<T>], values: &[[T; LANES]]) -> bool {
-        // SAFETY: `self` proves AVX2, and the intrinsics touch no memory.
-        unsafe {
-            let mut above = _mm256_setzero_pd();
-            for (lanes, &values) in pattern.iter().zip(values) {
-                let held: [__m256d; 2] = cast(lanes.0);
-                let values: [__m256d; 2] = cast(values);
-                let here = _mm256_or_pd(
-                    above_4::<T>(held[0], values[0]),
-                    above_4::<T>(held[1], values[1]),
-                );
-                above = _mm256_or_pd(above, here);
-            }
-            _mm256_movemask_pd(above) == 0
-        }
-    }
-
-    #[inline(always)]
     fn prefetch<T>(self, soon_read: *const T) {
         // SAFETY: a prefetch never faults, whatever the address.
         unsafe { _mm_prefetch::<_MM_HINT_T0>(soon_read.cast()) }
@@ -193,23 +175,6 @@ impl Simd for Avx512 {
             };
         }
         bits
-    }
-
-    #[inline(always)]
-    fn all_at_most<T: Number>(self, pattern: &[Lanes<T>], values: &[[T; LANES]]) -> bool {
-        let mut bits = u8::MAX;
-        for (lanes, values) in pattern.iter().zip(values) {
-            // SAFETY: `self` proves AVX-512. Both are 64 bytes of values, and `lanes` is aligned to
-            // 64.
-            bits = unsafe {
-                at_most_8::<T>(
-                    bits,
-                    _mm512_load_pd(lanes.0.as_ptr().cast()),
-                    _mm512_loadu_pd(values.as_ptr().cast()),
-                )
-            };
-        }
-        bits == u8::MAX
     }
 
     #[inline(always)]

@@ -6,6 +6,7 @@ mod control;
 mod cube;
 mod groups;
 mod pieces;
+mod screening;
 #[path = "../../../files/tests/files/support.rs"]
 mod support;
 mod syntax;
