@@ -1,4 +1,5 @@
 set positional-arguments
+set shell := ["bash", "-cu"]
 
 skyproof := "cargo run --release --"
 
@@ -60,9 +61,17 @@ lint:
 bench *ARGS:
     cargo bench --workspace "$@"
 
-# Time `skyline` against Polars and moocore, from a CSV file to the answer. Installs both under target/.
-time-reading *ARGS:
+[private]
+rivals:
     cargo build --release
     test -x target/rivals/bin/python || python3 -m venv target/rivals
     target/rivals/bin/pip install --quiet polars==2.2.0 moocore==0.3.2
+
+# Time `skyline` against Polars and moocore, from a CSV file to the answer. Installs both under target/.
+time-reading *ARGS: rivals
     target/rivals/bin/python scripts/time-reading.py target/release/skyproof "$@"
+
+# Print the engine's ratios beside their goals. NAME is race, levels, choosing, large or growth. Tables stay in target/tables/.
+time NAME *ARGS: rivals
+    cargo build --release -p skyproof-fronts --example in_memory
+    target/rivals/bin/python "scripts/speed/$1.py" "${@:2}"

@@ -33,11 +33,17 @@ def main() -> None:
     print(f"one sort of the rows: {sort * 1000:.0f} ms")
     plain = small["plain"]
     for name, most in (("--epsilon", 2), ("--mark", 2), ("--band 10", 10)):
-        judge(f"{name} per the plain skyline, in the engine", small[name].query_seconds / plain.query_seconds, most=most)
+        judge(
+            f"{name} per the plain skyline, in the engine", small[name].query_seconds / plain.query_seconds, most=most
+        )
         judge(f"{name} per the plain skyline, in all", small[name].seconds / plain.seconds, most=most)
     judge("--pick dominating per one sort", small["--pick dominating"].query_seconds / sort, most=5)
     for name in CHOICES:
-        judge(f"{name} on ten times the rows, in the engine", large[name].query_seconds / small[name].query_seconds, most=15)
+        judge(
+            f"{name} on ten times the rows, in the engine",
+            large[name].query_seconds / small[name].query_seconds,
+            most=15,
+        )
         judge(f"{name} on ten times the rows, in all", large[name].seconds / small[name].seconds, most=15)
 
 

@@ -80,7 +80,10 @@ def report(what: str, small: Run, large: Run, idle_mb: float) -> bool:
     memory = (large.peak_mb - idle_mb) / max(small.peak_mb - idle_mb, LEAST_MB)
     if is_steep := max(time, memory) > MOST_GROWTH:
         answers = f"{small.results} to {large.results} results"
-        print(f"{what}: {time:.0f} times the time ({large.query_seconds:.2f} s), {memory:.0f} the memory, {answers}", flush=True)
+        print(
+            f"{what}: {time:.0f} times the time ({large.query_seconds:.2f} s), {memory:.0f} the memory, {answers}",
+            flush=True,
+        )
     return is_steep
 
 

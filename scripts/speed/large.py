@@ -27,7 +27,9 @@ def against_polars(bench: Bench) -> None:
         ours.append(bench.run("skyline", table, "--of", terms(4)))
         theirs.append(timed(lambda: polars.read_parquet(table))[0])
     own, other = median(ours), statistics.median(theirs)
-    print(f"20 million rows of Parquet: {own.seconds:.3f} s to {own.results} printed rows; Polars reads in {other:.3f} s")
+    print(
+        f"20 million rows of Parquet: {own.seconds:.3f} s to {own.results} printed rows; Polars reads in {other:.3f} s"
+    )
     judge("our whole command per Polars' reading", own.seconds / other, most=1)
 
 

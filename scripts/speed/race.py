@@ -51,13 +51,17 @@ def small_tables(bench: Bench) -> None:
     leads = {}
     for (distribution, columns), rows in itertools.product(POINTS, (1000, 3000, 10_000, 30_000, 100_000)):
         rounds = 21 if rows < 30_000 or columns < 8 else 3
-        works = bench.in_memory(bench.floats(distribution, ROWS, columns), columns, rows, rounds, "skyline:1", "bskytree")
+        works = bench.in_memory(
+            bench.floats(distribution, ROWS, columns), columns, rows, rounds, "skyline:1", "bskytree"
+        )
         ours, theirs = works.values()
         assert ours.size == theirs.size
         own, other = statistics.median(ours.seconds), statistics.median(theirs.seconds)
         leads[distribution, columns, rows] = other / own
         if other < own:
-            print(f"behind BSkyTree: {distribution}, {columns} columns, {rows} rows, {own * 1e6:.0f} to {other * 1e6:.0f} µs")
+            print(
+                f"behind BSkyTree: {distribution}, {columns} columns, {rows} rows, {own * 1e6:.0f} to {other * 1e6:.0f} µs"
+            )
     judge("lead over BSkyTree on small tables, geometric mean", statistics.geometric_mean(leads.values()), least=1)
     judge("least lead over BSkyTree on small tables", min(leads.values()), least=1)
 

@@ -260,7 +260,7 @@ mod engine {
     use skyproof::engine::arrow_array::RecordBatch;
     use skyproof::engine::arrow_schema::Schema;
     use skyproof::engine::{
-        Answer, Batches, Choice, Control, Engine, Error, ErrorKind, Note, Nulls, Place, Plan,
+        Answer, Batches, Choice, Control, Engine, Error, ErrorKind, Note, Nulls, Pick, Place, Plan,
         Progress, Query, Result, Setting, Skyline, Stage, Stats, Table, Why, Wording, Words,
     };
 
@@ -275,7 +275,7 @@ mod engine {
         Engine::join => fn(&Engine, &dyn Table, &dyn Table, &Query) -> Result<Answer>;
         Engine::similar => fn(&Engine, &dyn Table, Option<&dyn Table>, &Query) -> Result<Answer>;
         [Query::of, Query::to] => [fn(&str) -> Result<Query>; 2];
-        [Query::by, Query::on, Query::filter] => [fn(Query, &str) -> Result<Query>; 3];
+        [Query::by, Query::on, Query::filter, Query::epsilon] => [fn(Query, &str) -> Result<Query>; 4];
         [Nulls::Worst, Nulls::Best, Nulls::Drop, Nulls::Error] => [Nulls; 4];
         (Why::Row, Why::Pair, Why::Group) => (fn(u64) -> Why, fn(Pair) -> Why, fn(String) -> Why);
         Batches::new => fn(&str, &Schema, Vec<RecordBatch>) -> Result<Batches>;
@@ -307,7 +307,8 @@ mod engine {
 
     fields! {
         Query { nulls: Nulls, choice: Choice, explain: bool }
-        Choice { distinct: bool, levels: Option<NonZero<u32>>, top: Option<NonZero<usize>>, why: Option<Why> }
+        Choice { distinct: bool, levels: Option<NonZero<u32>>, top: Option<NonZero<usize>>, why: Option<Why>,
+            band: Option<NonZero<u32>>, top_each: Option<NonZero<usize>>, pick: Pick, mark: bool }
         Stats { algorithm: String, rows: u64, results: u64, counters: BTreeMap<String, f64> }
         Stats { load_time: Duration, query_time: Duration }
         Plan { summary: String, estimates: Vec<Vec<String>>, choice: Words }
