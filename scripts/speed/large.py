@@ -1,4 +1,4 @@
-"""Large tables and large answers: Parquet against Polars, the peak of memory, `--memory` on a whole front, a wide plot."""
+"""Large tables and answers: Parquet against Polars, the peak of memory, `--memory` on a whole front, a plot."""
 
 import argparse
 import statistics

@@ -27,9 +27,7 @@ def main() -> None:
         assert works["levels:1"].size == works["levels:2"].size == (ranks - ranks.min() + 1).sum()
         one, two = (statistics.median(work.seconds) for work in works.values())
         theirs = statistics.median(seconds for seconds, _ in rivals)
-        print(
-            f"{rows:,} {distribution} rows, {columns} columns: {one:.3f} s, on two threads {two:.3f}, moocore {theirs:.3f}"
-        )
+        print(f"{rows:,} {distribution} rows, {columns} columns: {one:.3f} s, on two {two:.3f}, moocore {theirs:.3f}")
         judge("  lead on one thread", theirs / one, least=3)
         if columns >= 3:
             judge("  gain of two threads", one / two, least=1.5)

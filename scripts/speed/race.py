@@ -59,9 +59,7 @@ def small_tables(bench: Bench) -> None:
         own, other = statistics.median(ours.seconds), statistics.median(theirs.seconds)
         leads[distribution, columns, rows] = other / own
         if other < own:
-            print(
-                f"behind BSkyTree: {distribution}, {columns} columns, {rows} rows, {own * 1e6:.0f} to {other * 1e6:.0f} µs"
-            )
+            print(f"behind: {distribution}, {columns} columns, {rows} rows, {own * 1e6:.0f} to {other * 1e6:.0f} µs")
     judge("lead over BSkyTree on small tables, geometric mean", statistics.geometric_mean(leads.values()), least=1)
     judge("least lead over BSkyTree on small tables", min(leads.values()), least=1)
 

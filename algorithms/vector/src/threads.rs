@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use rayon::ThreadPoolBuilder;
 use rayon::prelude::*;
+use skyproof_core::storage::reserve_large;
 
 const MOST_THREADS: usize = 256;
 
@@ -61,11 +62,14 @@ impl Threads {
 
     /// Fills a vector on all threads, since page faults dominate.
     pub(crate) fn filled<T: Clone + Send>(self, len: usize, value: T) -> Vec<T> {
+        let mut filled = Vec::new();
+        reserve_large(&mut filled, len);
         if self.count == 1 {
-            vec![value; len]
+            filled.resize(len, value);
         } else {
-            rayon::iter::repeat_n(value, len).collect()
+            filled.par_extend(rayon::iter::repeat_n(value, len));
         }
+        filled
     }
 
     pub(crate) fn sort<T: Send>(self, items: &mut [T], order: impl Fn(&T, &T) -> Ordering + Sync) {

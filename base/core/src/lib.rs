@@ -58,6 +58,6 @@ pub mod storage {
     pub use skyproof_storage::{
         CHECKSUM_BYTES, Cancellation, IoMode, RecordFile, RecordReader, RecordWriter, Replacement,
         Run, SpillQueue, cpu_time_of, file_system, page_is_intact, record_page_size, replace_file,
-        seal_page, seeks_in_turn,
+        reserve_large, seal_page, seeks_in_turn,
     };
 }

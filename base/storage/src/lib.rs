@@ -37,7 +37,7 @@ pub use error::{Error, Result};
 pub use file::PagedFile;
 pub use order::Order;
 pub use page::{PAGE_SIZE, PageBuf};
-pub use platform::{FileSystem, file_system, process_cpu_time};
+pub use platform::{FileSystem, file_system, process_cpu_time, reserve_large};
 pub use pool::BufferPool;
 pub use queue::SpillQueue;
 pub use records::{RecordFile, RecordReader, RecordWriter, Run, record_page_size};

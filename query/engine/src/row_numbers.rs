@@ -66,6 +66,16 @@ impl RowNumbers {
             .is_sorted()
     }
 
+    /// In their order.
+    pub(crate) fn last(&self, count: usize) -> Vec<u64> {
+        let Self::Ranges(ranges) = self else {
+            return self.iter().skip(self.count() as usize - count).collect();
+        };
+        let mut last = Vec::from_iter(ranges.iter().cloned().flatten().rev().take(count));
+        last.reverse();
+        last
+    }
+
     pub(crate) fn sorted(mut self) -> Self {
         if let Self::Ranges(ranges) = &mut self {
             ranges.sort_unstable_by_key(|rows| rows.start);

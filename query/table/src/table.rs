@@ -121,6 +121,13 @@ pub trait Table: Sync {
     #[doc(hidden)]
     fn scan(&self, scan: &Scan<'_>, visit: Visit<'_>) -> Result<()>;
 
+    /// A hint that of the part which is being visited, only these rows may be wanted again. They
+    /// rise.
+    #[doc(hidden)]
+    fn expect(&self, _rows: &[u64]) -> Result<()> {
+        Ok(())
+    }
+
     #[doc(hidden)]
     fn place(&self, row: u64) -> Place {
         Place::row(self.name(), row)

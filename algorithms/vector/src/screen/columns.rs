@@ -1,24 +1,12 @@
 //! Screening a batch that lies column by column, so that only its survivors are ever made rows.
 
-use std::array::from_fn;
-
 use skyproof_classic::with_columns;
 
 use super::Screen;
+use super::leader::{Column, prefetch_columns};
 use crate::job::Work;
 use crate::masks::{self, passing};
 use crate::simd::{LANES, Simd};
-
-/// So many rows fill the vector registers.
-const RUN: usize = 32;
-
-/// The values of one column of a batch.
-#[derive(Clone, Copy)]
-pub struct Column<'a> {
-    pub values: &'a [f64],
-    /// 1 or -1. Times this, smaller is better.
-    pub sign: f64,
-}
 
 impl Screen {
     /// The places that survive, in ascending order. A row with a NaN always does.
@@ -32,17 +20,20 @@ impl Screen {
         let mut places = Vec::new();
         let mut tests = 0;
         let mut tested = 0;
-        if let Some(leader) = &self.pivots.leader {
-            tested = rows - rows % (2 * RUN);
-            tests += tested;
+        let leaders = &self.pivots.leaders;
+        if !leaders.is_empty() {
+            tested = rows - rows % 64;
+            tests += tested * leaders.len();
             simd.enable(
                 #[inline(always)]
                 || {
-                    for start in (0..tested).step_by(2 * RUN) {
-                        let low = dropped(batch, &leader.values, start);
-                        let high = dropped(batch, &leader.values, start + RUN);
-                        let left = masks::places(!(low | high << RUN));
-                        places.extend(left.map(|at| (start + at) as u32));
+                    for start in (0..tested).step_by(64) {
+                        prefetch_columns(simd, batch, start);
+                        let mut left = u64::MAX;
+                        for leader in leaders {
+                            left &= leader.undropped_in_columns(batch, start);
+                        }
+                        places.extend(masks::places(left).map(|at| (start + at) as u32));
                     }
                 },
             );
@@ -119,17 +110,4 @@ impl Screen {
         );
         tests
     }
-}
-
-/// A bit for each row of the run that is nowhere below `pivot`. The words are as wide as the
-/// values, which compilers keep in vector registers.
-#[inline(always)]
-fn dropped(batch: &[Column<'_>], pivot: &[f64], start: usize) -> u64 {
-    let mut bits: [u64; RUN] = from_fn(|at| 1 << at);
-    for (column, &bound) in batch.iter().zip(pivot) {
-        for (bit, value) in bits.iter_mut().zip(&column.values[start..start + RUN]) {
-            *bit &= u64::from(value * column.sign >= bound).wrapping_neg();
-        }
-    }
-    bits.iter().fold(0, |all, bit| all | bit)
 }

@@ -1,10 +1,11 @@
 //! Dropping the rows that some strong ones dominate, before any costlier stage sees them.
 //!
-//! A screen is chosen by trying the strong rows on typical ones. Its first test is always a pivot.
-//! Those that pass meet either more `pivots` or, where the strong rows are many, their `sets`. It
-//! reads rows that lie end to end, or `columns`.
+//! A screen is chosen by trying the strong rows on typical ones. Its first tests are those of a few
+//! `leader`s. Rows that pass meet either more `pivots` or, where the strong rows are many, their
+//! `sets`. It reads rows that lie end to end, or `columns`.
 
 mod columns;
+mod leader;
 mod pivots;
 mod sets;
 
@@ -12,7 +13,7 @@ use crate::job::Job;
 use crate::points::{Number, Points, sample_runs};
 use crate::simd::{LANES, Simd};
 
-pub use columns::Column;
+pub use leader::Column;
 use pivots::{Pivots, TRIAL_ROWS};
 use sets::{Scales, Sets};
 
@@ -58,7 +59,7 @@ impl<T: Number> Screen<T> {
         }
         if let Some((sets, passing_share)) = Sets::choose(job, scales, strong, screen.passing_share)
         {
-            screen.pivots.keep_first_test();
+            screen.pivots.keep_only_leaders();
             screen.sets = Some(sets);
             screen.passing_share = passing_share;
         }

@@ -1,4 +1,4 @@
-//! Dropping the rows that a few strong places dominate.
+//! Dropping the rows that a few strong ones dominate.
 //!
 //! A pivot is a strong row made worse in one column by the least step. So a row that is nowhere
 //! below a pivot is dominated, ties or not, and one comparison for each column decides.
@@ -7,6 +7,7 @@ use std::cmp::Reverse;
 
 use skyproof_classic::with_columns;
 
+use super::leader::Leader;
 use crate::job::Job;
 use crate::masks::{places, retain};
 use crate::points::{Number, Points};
@@ -19,75 +20,68 @@ const TRIAL_ROWS_PER_CANDIDATE: usize = 8;
 const MOST_BLOCKS: usize = 4;
 /// A block of pivots pays if it drops one in so many of the rows that reach it.
 const PAYING_SHARE: usize = 12;
-/// A pivot is worth a test of its own if it drops one in so many.
-const LEADING_SHARE: usize = 2;
+/// A pivot leads if it drops one in so many of all rows, and the leaders together half.
+const LEADING_SHARE: usize = 16;
+const MOST_LEADERS: usize = 4;
 
 /// A bit for each row of the trial.
 type Dropped = [u64; TRIAL_ROWS / 64];
 
 pub(super) struct Pivots<T> {
+    /// All rows meet these, and those that pass meet the blocks.
+    pub leaders: Vec<Leader<T>>,
     pub blocks: Vec<Lanes<T>>,
-    /// If the strongest drops enough to be tested alone.
-    pub leader: Option<Leader<T>>,
 }
 
 impl<T: Number> Pivots<T> {
-    /// Each next pivot is the one that drops most of the rows of `job` that are still left. It also
-    /// tells how many are left in the end. `strong` starts with its strongest rows.
+    /// It also tells how many rows of `job` they pass. `strong` starts with its strongest rows.
     pub(super) fn choose(job: Job<'_, impl Simd, T>, strong: Points<'_, T>) -> (Self, usize) {
         let tried = job.points.len();
         let candidates = candidates(strong, tried.div_ceil(TRIAL_ROWS_PER_CANDIDATE));
         let candidates = strong.like(&candidates);
-        let mut open = trial(job, candidates);
-        let strongest = open
-            .iter()
-            .map(|(row, dropped)| (common_rows(dropped, dropped), *row))
-            .max();
-        let leader = strongest.filter(|&(dropped, _)| dropped * LEADING_SHARE >= tried);
-        let mut chosen = Vec::new();
-        let mut left = [u64::MAX; TRIAL_ROWS / 64];
-        let mut reached = tried;
-        job.simd.enable(
-            #[inline(always)]
-            || {
-                while chosen.len() < MOST_BLOCKS * LANES {
-                    let full_blocks = chosen.len();
-                    let mut gain = 0;
-                    for _ in 0..LANES.min(open.len()) {
-                        let gains = open
-                            .iter()
-                            .map(|(_, dropped)| Reverse(common_rows(dropped, &left)));
-                        let (Reverse(own), best) = gains.zip(0..).min().expect("some are open");
-                        let (pivot, dropped) = open.remove(best);
-                        for (left, dropped) in left.iter_mut().zip(dropped) {
-                            *left &= !dropped;
-                        }
-                        chosen.push(pivot);
-                        gain += own;
-                    }
-                    if gain * PAYING_SHARE < reached.max(1) {
-                        return chosen.truncate(full_blocks);
-                    }
-                    reached -= gain;
-                }
-            },
-        );
-        let pivots = Self {
-            blocks: by_column(&candidates.gather(chosen), strong.columns),
-            leader: leader.map(|(_, row)| Leader::new(candidates.row(row))),
+        let ranked = by_gain(job.simd, trial(job, candidates));
+        let gain = |pivots: &[(u32, usize)]| pivots.iter().map(|&(_, gain)| gain).sum::<usize>();
+
+        let leading = ranked.iter().take(MOST_LEADERS);
+        let leading = leading
+            .take_while(|&&(_, gain)| gain * LEADING_SHARE >= tried)
+            .count();
+        let leading = if 2 * gain(&ranked[..leading]) >= tried {
+            leading
+        } else {
+            0
         };
-        (pivots, reached)
+        let (leaders, others) = ranked.split_at(leading);
+        let mut passing = tried - gain(leaders);
+        let mut in_blocks = Vec::new();
+        for block in others.chunks(LANES).take(MOST_BLOCKS) {
+            // Too few of the trial get past good leaders to judge the first block by.
+            let follows_leaders = leading > 0 && in_blocks.is_empty();
+            if !follows_leaders && gain(block) * PAYING_SHARE < passing.max(1) {
+                break;
+            }
+            passing -= gain(block);
+            in_blocks.extend(block.iter().map(|&(row, _)| row));
+        }
+        let pivots = Self {
+            leaders: leaders
+                .iter()
+                .map(|&(row, _)| Leader::new(candidates.row(row)))
+                .collect(),
+            blocks: by_column(&candidates.gather(in_blocks), strong.columns),
+        };
+        (pivots, passing)
     }
 
     /// For a screen that has something better than the blocks.
-    pub(super) fn keep_first_test(&mut self) {
+    pub(super) fn keep_only_leaders(&mut self) {
         self.blocks.clear();
     }
 
     /// Appends the places of the rows of `job` that no pivot drops.
     pub(super) fn filter(&self, job: Job<'_, impl Simd, T>, survivors: &mut Vec<u32>) {
         let Points { values, columns } = job.points;
-        if self.blocks.is_empty() && self.leader.is_none() {
+        if self.blocks.is_empty() && self.leaders.is_empty() {
             return survivors.extend(0..job.points.len() as u32);
         }
         job.simd.enable(
@@ -111,62 +105,19 @@ impl<T: Number> Pivots<T> {
         let mut tests = 0;
         for (start, values) in (0..).step_by(64).zip(points.values.chunks(64 * columns)) {
             let rows = values.len() / columns;
-            let left = match &self.leader {
-                Some(leader) if rows == 64 => {
-                    tests += rows;
-                    leader.undropped(job.simd, values, columns)
+            let mut left = u64::MAX >> (64 - rows);
+            if rows < 64 || self.leaders.is_empty() {
+                prefetch_ahead(job.simd, values);
+            } else {
+                for leader in &self.leaders {
+                    left &= leader.undropped_rows(job.simd, values, columns);
                 }
-                _ => {
-                    prefetch_ahead(job.simd, values);
-                    u64::MAX >> (64 - rows)
-                }
-            };
+                tests += rows * self.leaders.len();
+            }
             let left = past_blocks(job.simd, &self.blocks, values, columns, left, &mut tests);
             survivors.extend(places(left).map(|at| start + at as u32));
         }
         job.work.add(tests, 0);
-    }
-}
-
-/// The strongest pivot, laid out to meet the values of [`RUN`] rows as they lie.
-pub(super) struct Leader<T> {
-    /// It, again and again.
-    pub values: Vec<T>,
-    /// For each of those, the bit of its row, in the top of a word.
-    row_bits: Vec<u64>,
-}
-
-/// So many values fill a few vector registers.
-const RUN: usize = 16;
-
-impl<T: Number> Leader<T> {
-    fn new(pivot: &[T]) -> Self {
-        let mut row_bits = vec![0; RUN * pivot.len()];
-        for (row, bits) in row_bits.chunks_exact_mut(pivot.len()).enumerate() {
-            bits.fill(1 << (64 - RUN + row));
-        }
-        Self {
-            values: pivot.repeat(RUN),
-            row_bits,
-        }
-    }
-
-    /// A bit for each of 64 rows that is somewhere below it. The words are as wide as the values,
-    /// which compilers keep in vector registers.
-    #[inline(always)]
-    fn undropped(&self, simd: impl Simd, values: &[T], columns: usize) -> u64 {
-        let own = &self.values.as_chunks::<RUN>().0[..columns];
-        let row_bits = &self.row_bits.as_chunks::<RUN>().0[..columns];
-        let mut rows = [0; RUN];
-        for run in values.as_chunks::<RUN>().0.chunks_exact(columns) {
-            rows = rows.map(|rows| rows >> RUN);
-            for ((values, own), bits) in run.iter().zip(own).zip(row_bits) {
-                prefetch_ahead(simd, values);
-                let is_below = |at: usize| u64::from(values[at] < own[at]).wrapping_neg();
-                rows = std::array::from_fn(|at| rows[at] | is_below(at) & bits[at]);
-            }
-        }
-        rows.iter().fold(0, |all, rows| all | rows)
     }
 }
 
@@ -241,6 +192,31 @@ fn trial<T: Number>(job: Job<'_, impl Simd, T>, candidates: Points<'_, T>) -> Ve
             all
         },
     )
+}
+
+/// The candidates, each next being the one that drops most of the rows that are still left, with
+/// how many those are.
+fn by_gain(simd: impl Simd, mut open: Vec<(u32, Dropped)>) -> Vec<(u32, usize)> {
+    let mut ranked = Vec::with_capacity(open.len());
+    let mut left = [u64::MAX; TRIAL_ROWS / 64];
+    simd.enable(
+        #[inline(always)]
+        || {
+            while ranked.len() < MOST_LEADERS + MOST_BLOCKS * LANES {
+                let gains = open
+                    .iter()
+                    .map(|(_, dropped)| Reverse(common_rows(dropped, &left)));
+                let Some((Reverse(gain @ 1..), best)) = gains.zip(0..).min() else {
+                    break;
+                };
+                let (row, dropped) = open.remove(best);
+                left = std::array::from_fn(|word| left[word] & !dropped[word]);
+                ranked.push((row, gain));
+            }
+        },
+    );
+    ranked.extend(open.iter().map(|&(row, _)| (row, 0)));
+    ranked
 }
 
 #[inline(always)]

@@ -1,5 +1,6 @@
 //! What differs between operating systems. Only the code for Linux has been run.
 
+mod huge_pages;
 #[cfg(not(unix))]
 mod portable;
 #[cfg(unix)]
@@ -7,6 +8,7 @@ mod unix;
 
 use std::path::Path;
 
+pub use huge_pages::reserve_large;
 #[cfg(not(unix))]
 use portable as system;
 pub use system::process_cpu_time;

@@ -117,6 +117,8 @@ fn parse_size(text: &str) -> std::result::Result<u64, &'static str> {
 impl MemoryFlags {
     /// Checks the scratch folder before any input is read. Call it before any thread is started.
     pub(crate) fn apply(&self, engine: Engine) -> Result<Engine> {
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        tune_allocator(self.memory.is_some());
         if self.memory.is_none() && self.scratch.is_none() {
             return Ok(engine);
         }
@@ -134,16 +136,23 @@ impl MemoryFlags {
                 folder.display()
             ));
         }
-        #[cfg(all(target_os = "linux", target_env = "gnu"))]
-        return_freed_buffers();
         Ok(engine.with_scratch(folder).with_memory(bytes))
     }
 }
 
-/// By default glibc keeps ever larger freed buffers for later, which can lift the peak by half.
+/// By default glibc keeps ever larger freed buffers for later, which can lift the peak by half
+/// under a limit. Without one it keeps too few, and each batch's memory must be touched anew.
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 #[allow(unsafe_code)]
-fn return_freed_buffers() {
-    // SAFETY: it takes two integers, and no other thread has been started that could be allocating.
-    unsafe { libc::mallopt(libc::M_MMAP_THRESHOLD, 128 << 10) };
+fn tune_allocator(has_limit: bool) {
+    let (largest_reused, most_kept) = match has_limit {
+        true => (128 << 10, 128 << 10),
+        false => (4 << 20, 32 << 20),
+    };
+    // SAFETY: each call takes two integers, and no other thread has been started that could be
+    // allocating.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, largest_reused);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, most_kept);
+    }
 }

@@ -61,7 +61,11 @@ impl Survivors {
         }
         let mut held = Held::new(terms, query, prunes, &run.env)?;
         let scanned = terms.reader.scan(table, &control, true, |rows| {
+            let earlier = held.rows();
             held.read(terms, &rows, &mut missing)?;
+            if let Some(latest) = held.expected_after(earlier) {
+                table.expect(&latest)?;
+            }
             match held.is_due() {
                 true => run.step(|env| held.prune(terms, query, env)),
                 false => Ok(()),

@@ -129,6 +129,13 @@ impl Held {
         self.code_groups()
     }
 
+    /// The rows after the first so many, while it looks as if few will be in the answer.
+    pub(super) fn expected_after(&self, earlier: usize) -> Option<Vec<u64>> {
+        let is_selective = self.steps.as_ref().is_some_and(Steps::drops_early);
+        (is_selective && self.compared.is_none())
+            .then(|| self.block.rows.last(self.rows() - earlier))
+    }
+
     fn code_groups(&mut self) -> Result<()> {
         for key in self.block.keys.iter() {
             self.groups.push(self.keys.code(key)?);

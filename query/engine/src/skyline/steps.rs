@@ -51,6 +51,10 @@ impl Steps {
         }
     }
 
+    pub(super) fn drops_early(&self) -> bool {
+        self.takes_early_steps
+    }
+
     pub(super) fn is_due(&self, held: &Points) -> bool {
         let is_early = held.rows() >= self.survivors + LEAST_NEW_ROWS.max(self.survivors)
             && self.rows_read >= EARLY_GROWTH * self.rows_at_step;

@@ -1,5 +1,6 @@
 //! A query's terms, bound to a table's columns and worked out for its rows.
 
+use skyproof_core::storage::reserve_large;
 use skyproof_table::{Needs, Result, Table};
 use skyproof_vector::Column;
 
@@ -140,6 +141,7 @@ impl RowTerms {
     ) -> Result<()> {
         let values = &mut block.points.values;
         let start = values.len();
+        reserve_large(values, places.len() * columns.len());
         values.resize(start + places.len() * columns.len(), 0.0);
         for (at, column) in columns.iter().enumerate() {
             for (point, &place) in values[start..].chunks_exact_mut(columns.len()).zip(places) {
@@ -213,6 +215,7 @@ impl RowTerms {
         /// The rows that are being filled stay in the nearest cache.
         const ROWS_AT_ONCE: usize = 128;
         let values = &mut block.points.values;
+        reserve_large(values, rows.count * columns.len());
         for first in (0..rows.count).step_by(ROWS_AT_ONCE) {
             let start = values.len();
             values.resize(

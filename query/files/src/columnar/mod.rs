@@ -1,18 +1,19 @@
 //! Tables whose files have typed columns: Parquet, Arrow IPC, and JSON once its keys are known.
 //!
-//! Each form is a `decoder`. `ahead` scans it on several threads, `fetch` reads some rows again,
-//! and `cells` tells what they mean.
+//! Each form is a `decoder`. `ahead` scans it on several threads, `fetch` reads some rows again
+//! unless they were `kept`, and `cells` tells what they mean.
 
 mod ahead;
 mod cells;
 mod decoder;
 mod fetch;
 mod ipc;
+mod kept;
 mod parquet;
 mod schema;
 mod spelling;
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use arrow_array::{Array, ArrayRef, RecordBatch};
 use arrow_schema::DataType;
@@ -33,6 +34,7 @@ use ahead::{Decoding, Plan};
 use cells::Cells;
 use decoder::BATCH_ROWS;
 use fetch::Fetcher;
+use kept::Kept;
 use spelling::spelled;
 
 /// So many rows ahead even out the pauses in which a page is unpacked.
@@ -45,6 +47,7 @@ pub(crate) struct Columnar {
     columns: Vec<String>,
     cells: Cells,
     fetcher: Mutex<Fetcher>,
+    kept: Mutex<Kept>,
 }
 
 impl Columnar {
@@ -67,16 +70,31 @@ impl Columnar {
             columns: decoder.fields().iter().map(|it| it.name.clone()).collect(),
             cells: Cells::new(decoder.clone(), options, resources),
             fetcher: Fetcher::new(decoder.clone(), resources).into(),
+            kept: Mutex::default(),
             decoder,
         })
     }
 
     /// An array of its own type for each of the `columns`.
     fn stored(&self, rows: &[u64], columns: &[usize]) -> Result<Vec<ArrayRef>> {
+        let kept = self.kept().fetch(rows, columns)?;
+        let lacking = columns
+            .iter()
+            .zip(&kept)
+            .filter(|(_, cells)| cells.is_none());
+        let lacking = Vec::from_iter(lacking.map(|(&column, _)| column));
         let mut fetcher = self.fetcher.lock().unwrap_or_else(PoisonError::into_inner);
-        let arrays = fetcher.fetch(rows, columns);
+        let fetched = fetcher.fetch(rows, &lacking);
         self.decoder.text().check_unchanged()?;
-        arrays
+        let mut fetched = fetched?.into_iter();
+        Ok(kept
+            .into_iter()
+            .filter_map(|cells| cells.or_else(|| fetched.next()))
+            .collect())
+    }
+
+    fn kept(&self) -> MutexGuard<'_, Kept> {
+        self.kept.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn spelling(&self, row: u64, column: usize) -> Result<String> {
@@ -94,9 +112,14 @@ impl Columnar {
         batch_of(rows, names.zip(arrays).collect())
     }
 
+    /// Each column comes twice: as it is read, and as it is stored.
     fn lane<'a>(&'a self, chunk: usize, wanted: &'a [Wanted]) -> Decoding<'a> {
         let batches = self.decoder.clone().whole(chunk, columns_of(wanted));
-        Box::new(batches.map(|arrays| self.read(wanted, &arrays?)))
+        Box::new(batches.map(|stored| {
+            let stored = stored?;
+            let both = self.read(wanted, &stored)?.into_iter().zip(stored);
+            Ok(both.flat_map(<[_; 2]>::from).collect())
+        }))
     }
 
     /// How many rows to decode ahead. Threads beyond a chunk's `lanes` need further chunks.
@@ -195,7 +218,13 @@ impl Table for Columnar {
             reach: self.reach(wanted.len(), lanes.len()),
             threads: self.cells.resources.threads,
         };
-        let read = ahead::read(plan, &mut |first_row, rows, arrays| {
+        let read = ahead::read(plan, &mut |first_row, rows, both| {
+            let stored = both.iter().skip(1).step_by(2).cloned();
+            self.kept().visit(
+                first_row,
+                columns_of(wanted).into_iter().zip(stored).collect(),
+            );
+            let arrays = both.into_iter().step_by(2).collect();
             visit(Part {
                 first_row,
                 batch: self.batch(rows, wanted, arrays),
@@ -204,6 +233,10 @@ impl Table for Columnar {
         });
         self.decoder.text().check_unchanged()?;
         read
+    }
+
+    fn expect(&self, rows: &[u64]) -> Result<()> {
+        self.kept().keep(rows)
     }
 
     fn place(&self, row: u64) -> Place {
