@@ -143,7 +143,9 @@ fn a_sum_of_large_integers_is_exact_or_refused() {
     let on_table = aggregate(&sandbox, "t.csv --by g", "sum(x) max", 0);
     assert_eq!(on_table.stdout, "g,sum(x)\na,9007199254740993\n");
     sandbox.run("index t.csv --by g --measures x --out t.index", 0);
-    aggregate(&sandbox, "t.index", "sum(x) max", 2).says("the table");
+    let on_index = aggregate(&sandbox, "t.index", "sum(x) max", 0);
+    assert_eq!(on_index.stdout, on_table.stdout);
+    aggregate(&sandbox, "t.index", "sum(x + 1) max", 2).says("the table");
 }
 
 #[test]

@@ -13,6 +13,7 @@ mod library;
 mod memory;
 mod names;
 mod own_files;
+mod packaging;
 mod plug_ins;
 mod reading;
 mod readme;

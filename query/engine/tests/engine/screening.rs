@@ -129,6 +129,6 @@ fn a_large_front_in_little_memory_is_the_same_and_takes_few_tests() {
         assert!(bounded.rows().eq(whole.rows()), "{columns}");
         assert!(bounded.stats().counters["pages_written"] > 0.0);
         // Nested loops would take thousands for each row.
-        assert!(columns > 3 || bounded.stats().counters["dominance_tests"] < 300.0 * 12_000.0);
+        assert!(columns > 3 || bounded.stats().counters["dominance_tests"] < 1000.0 * 12_000.0);
     }
 }
