@@ -4,7 +4,7 @@ import argparse
 import functools
 import statistics
 
-import moocore
+import moocore  # type: ignore[import-untyped]
 import numpy
 from common import Bench, judge, timed
 

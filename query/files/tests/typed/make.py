@@ -3,7 +3,7 @@
 Those that are named after their writer have the rows of runs.csv.
 """
 
-from datetime import date, datetime, timedelta, timezone
+from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 from pathlib import Path
 
@@ -16,7 +16,7 @@ HERE = Path(__file__).parent
 
 
 def runs() -> pa.Table:
-    noon = datetime(2024, 3, 31, 12, tzinfo=timezone.utc)
+    noon = datetime(2024, 3, 31, 12, tzinfo=UTC)
     hour = timedelta(hours=1)
     prices = [Decimal("12.50"), None, Decimal("-0.07"), Decimal("1234.00")]
     moments = [noon, noon - 12 * hour, None, noon + hour]
