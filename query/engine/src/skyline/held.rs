@@ -4,12 +4,13 @@ use skyproof_core::{Batch, Env, GroupedQuery, Relation};
 use skyproof_table::Result;
 use skyproof_vector::Solver;
 
+use super::screened::Screening;
 use super::steps::Steps;
 use super::terms::{Block, RowTerms};
 use super::values::Values;
 use crate::choose::{Pruned, Pruning, Reach};
 use crate::points::check_rows;
-use crate::query::{Nulls, Query};
+use crate::query::Query;
 use crate::reading::{Keys, MissingValues, Rows};
 use crate::row_numbers::RowNumbers;
 use crate::row_set::RowSet;
@@ -27,8 +28,6 @@ pub(super) struct Held {
     steps: Option<Steps>,
     /// For `mark`: all rows that were compared, also those that are gone.
     compared: Option<RowNumbers>,
-    /// One batch before it is screened.
-    unscreened: Block,
 }
 
 /// What is left when all rows have been read, in the order of the table.
@@ -66,7 +65,6 @@ impl Held {
             groups: Vec::new(),
             compared: (choice.mark && steps.is_some()).then(RowNumbers::default),
             steps,
-            unscreened: Block::new(terms.operands.len()),
         })
     }
 
@@ -80,53 +78,30 @@ impl Held {
         rows: &Rows<'_>,
         missing: &mut MissingValues,
     ) -> Result<()> {
-        let Some(steps) = &mut self.steps else {
-            terms.read(rows, missing, &mut self.block)?;
-            return self.code_groups();
-        };
-        steps.rows_read += rows.count as u64;
-        let lists_kept_rows = self.compared.is_some() && missing.nulls == Nulls::Drop;
-        let columns = terms.float_columns(rows).filter(|_| !lists_kept_rows);
-        match (&steps.screen, columns) {
-            (Some(screen), Some(columns)) => {
-                let places = steps.solver.screen_columns(screen, &columns);
-                terms.read_some(rows, &columns, &places, missing, &mut self.block)?;
-                if let Some(compared) = &mut self.compared {
-                    compared.push_all(rows.first..rows.first + rows.count as u64);
-                }
-                return Ok(());
+        if let Some(steps) = &mut self.steps {
+            steps.rows_read += rows.count as u64;
+            if let Some(screen) = &steps.screen {
+                let screening = Screening {
+                    solver: &steps.solver,
+                    screen,
+                    terms,
+                    compared: self.compared.as_mut(),
+                };
+                return screening.read(rows, missing, &mut self.block);
             }
-            (None, _) if self.compared.is_none() => {
-                terms.read(rows, missing, &mut self.block)?;
-                return self.code_groups();
-            }
-            _ => {}
         }
-        let batch = &mut self.unscreened;
-        batch.clear();
-        terms.read(rows, missing, batch)?;
+        let earlier = self.rows();
+        terms.read(rows, missing, &mut self.block)?;
         if let Some(compared) = &mut self.compared {
-            compared.append(&batch.rows);
-        }
-        match &steps.screen {
-            Some(screen) => {
-                let passing =
-                    steps
-                        .solver
-                        .screen_rows(screen, &batch.points.values, batch.points.width);
-                let mut places = RowSet::from_iter(passing.into_iter().map(u64::from));
-                // The screen sees only the floats nearest to them.
-                places.extend(batch.points.inexact_rows());
-                self.block.points.append(&batch.points.part(&places));
-                self.block.rows.append(&batch.rows.select(&places));
-            }
-            None => {
-                self.block.points.append(&batch.points);
-                self.block.rows.append(&batch.rows);
-                std::mem::swap(&mut self.block.keys, &mut batch.keys);
+            for row in self.block.rows.last(self.block.points.rows() - earlier) {
+                compared.push(row);
             }
         }
-        self.code_groups()
+        for key in self.block.keys.iter() {
+            self.groups.push(self.keys.code(key)?);
+        }
+        self.block.keys.clear();
+        Ok(())
     }
 
     /// The rows after the first so many, while it looks as if few will be in the answer.
@@ -134,14 +109,6 @@ impl Held {
         let is_selective = self.steps.as_ref().is_some_and(Steps::drops_early);
         (is_selective && self.compared.is_none())
             .then(|| self.block.rows.last(self.rows() - earlier))
-    }
-
-    fn code_groups(&mut self) -> Result<()> {
-        for key in self.block.keys.iter() {
-            self.groups.push(self.keys.code(key)?);
-        }
-        self.block.keys.clear();
-        Ok(())
     }
 
     pub(super) fn append(&mut self, other: &Self) -> Result<()> {

@@ -1,7 +1,7 @@
 //! The skyline of a table's rows, within each `diff` group.
 //!
 //! `terms` turns batches into blocks of points. `held` gathers those in memory, and drops what is
-//! dominated in `steps`. `bounded` gathers them within a memory limit. `state` offers the first to
+//! dominated in `steps`, after which batches are `screened`. `bounded` gathers them within a memory limit. `state` offers the first to
 //! callers that have their table in pieces.
 
 mod bounded;
@@ -9,6 +9,7 @@ mod bounded_keys;
 mod candidates;
 mod explain;
 mod held;
+mod screened;
 mod state;
 mod steps;
 mod term_columns;
