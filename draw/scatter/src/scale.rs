@@ -220,11 +220,11 @@ impl<'a> Scale<'a> {
         escaped(&self.dimension.axis.title, &[]).into()
     }
 
-    /// Such as `(min, log)`.
+    /// Such as `(minimise, log)`.
     pub(crate) fn remarks(&self) -> Option<String> {
         let goal = self.dimension.axis.direction.map(|goal| match goal {
-            Direction::Min => "min",
-            Direction::Max => "max",
+            Direction::Min => "minimise",
+            Direction::Max => "maximise",
         });
         let remarks = Vec::from_iter(goal.into_iter().chain(self.is_log.then_some("log")));
         (!remarks.is_empty()).then(|| format!("({})", remarks.join(", ")))

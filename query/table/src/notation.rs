@@ -1,7 +1,7 @@
 //! How a column writes its numbers, in so far as a query must know.
 
 use crate::error::{Error, Result};
-use crate::value::{Kind, Literal, Number, Scale, Unit, Value};
+use crate::value::{Kind, Literal, Mark, Number, Scale, Unit, Value};
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Notation {
@@ -41,6 +41,12 @@ impl Notation {
     /// As [`Literal::plain`], for a value that a query sets beside the column.
     pub fn literal(&self, text: &str) -> Result<Option<(Number, Kind)>> {
         let mut literal = Literal::new(text);
+        if let (Value::Amount(amount), Some(scale)) = (Value::among_values(text.as_bytes()), &self.scale)
+            && amount.doubtful_mark().is_none()
+            && let Some(number) = scale.of_amount(&amount, amount.only_mark().unwrap_or(Mark::Point))
+        {
+            return Ok(Some((number, scale.kind())));
+        }
         if let (Value::Moment(moment), true) = (literal.value, self.has_minutes) {
             literal.value = Value::Moment(moment.in_minutes());
         }

@@ -80,9 +80,11 @@ impl<'a> Candidates<'a> {
     /// Whether one pass keeps to the memory. It takes a copy of the rows, their fronts or a second
     /// copy, and some numbers.
     pub(super) fn fit(&self, env: &Env) -> bool {
-        let row_bytes = 32 * self.points.value_columns() as u64 + 64;
-        env.memory
-            .is_none_or(|memory| self.points.rows() * row_bytes <= memory)
+        env.memory.is_none_or(|memory| self.pass_bytes() <= memory)
+    }
+
+    pub(super) fn pass_bytes(&self) -> u64 {
+        self.points.rows() * (32 * self.points.value_columns() as u64 + 64)
     }
 
     pub(crate) fn method(&self, query: &Query, env: &Env) -> Method {

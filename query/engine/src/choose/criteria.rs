@@ -1,6 +1,6 @@
 //! What the columns of the candidates stand for: their priorities, and the sizes of their boxes.
 
-use skyproof_table::value::Literal;
+use skyproof_table::value::{self, Literal};
 use skyproof_table::{Error, Kind, Notation, Number, Result, Table, find_name, shown};
 
 use crate::exact::Value;
@@ -38,6 +38,8 @@ impl<'t> Criterion<'t> {
 
     /// The size of its boxes, in the units of its values.
     fn size(&self, text: &str) -> Result<Value> {
+        // A condition needs such quotes, so people write them here too.
+        let text = text.trim_matches('\'');
         let (literal, notation) = match &self.units {
             // Dates lie so many days, or such a time, apart.
             _ if self.kind == Kind::Date => {
@@ -58,7 +60,16 @@ impl<'t> Criterion<'t> {
         };
         let is_bare = Number::usual(text.as_bytes()).is_some();
         let size = literal.filter(|(size, _)| size.value > 0.0 && size.value.is_finite());
+        let written = Notation::of(&value::Value::of(text.as_bytes())).unwrap_or_default();
+        if written.is_percentage && !notation.is_percentage || written.clash(&notation).is_some() {
+            let remedy = "a size is a difference of two values, so write it as they are written";
+            return refuse(&format!("does not have the unit of `{name}`"), remedy.into());
+        }
         match (size, self.kind) {
+            (None, _) if literal.is_none() => refuse(
+                &format!("is no size above zero in the unit of `{name}`"),
+                "write it as its values are written, or as a plain number".into(),
+            ),
             (None | Some((_, Kind::Date)), _) => refuse(
                 "is no size above zero",
                 format!("leave `{name}` out to compare it exactly"),

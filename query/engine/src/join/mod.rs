@@ -47,6 +47,10 @@ impl Engine {
             self.algorithms.join(&run.algorithm)?;
             let terms = JoinTerms::bind(tables, query)?;
             let criteria = terms.criteria(tables, query)?;
+            if query.pairs_all() && !terms.sides[0].keys.is_empty() {
+                let fact = " joins on the column `all`, which both tables have; rename one to pair every row";
+                run.warn([words![setting("on").to("all"), fact]]);
+            }
             let on_both =
                 (!terms.pair_filter.is_empty()).then(|| "a condition on both tables".into());
             let needs_search = query.choice.shows_dominated().map(Words::from).or(on_both);

@@ -173,10 +173,13 @@ impl JoinTerms {
         let mut criteria = Vec::new();
         for Compared { term, kind, .. } in &self.compared {
             let mut criterion = Criterion::of(term, *kind, Units::None);
+            if let Some(name) = term.unit_column().filter(|_| term.order.is_none()) {
+                let SideColumn { side, column } = tables.column(&name)?;
+                criterion.units = Units::Column(tables.0[side], column);
+            }
             if let Some(name) = term.column() {
                 let SideColumn { side, column } = tables.column(name)?;
                 let bare = &tables.0[side].columns()[column];
-                criterion.units = Units::Column(tables.0[side], column);
                 criterion.aliases = vec![bare.clone(), format!("{}{bare}", PREFIXES[side])];
             }
             criteria.push(criterion);

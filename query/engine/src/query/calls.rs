@@ -14,9 +14,10 @@ pub enum Function {
 }
 
 impl Function {
-    pub(super) const NAMES: [&str; 6] = ["sum", "avg", "count", "min", "max", "median"];
-    const ALL: [Self; 6] = [
+    pub(super) const NAMES: [&str; 7] = ["sum", "avg", "mean", "count", "min", "max", "median"];
+    const ALL: [Self; 7] = [
         Self::SUM,
+        Self::AVG,
         Self::AVG,
         Self::COUNT,
         Self::MIN,
@@ -78,6 +79,21 @@ impl Call {
 
     pub(super) fn counts_rows(&self) -> bool {
         self.function == Function::COUNT && self.argument == Expr::Number(1.0)
+    }
+}
+
+/// `expr` with the argument of each of its `calls` in place of that, and 1 for a count.
+pub(super) fn replaced(expr: &Expr, calls: &[Call]) -> Expr {
+    let part = |part: &Expr| Box::new(replaced(part, calls));
+    match expr {
+        Expr::Unary(op, only) => Expr::Unary(*op, part(only)),
+        Expr::Binary(op, left, right) => Expr::Binary(*op, part(left), part(right)),
+        Expr::Name(name) => match calls.iter().find(|call| call.text == *name) {
+            Some(call) if call.function == Function::COUNT => Expr::Number(1.0),
+            Some(call) => call.argument.clone(),
+            None => expr.clone(),
+        },
+        _ => expr.clone(),
     }
 }
 

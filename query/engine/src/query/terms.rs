@@ -14,7 +14,7 @@ use skyproof_core::Direction;
 use skyproof_core::expr::{Binary, Expr};
 use skyproof_table::{Command, Error, Result, Words, words};
 
-use super::calls::{Call, Function, use_sql};
+use super::calls::{self, Call, Function, use_sql};
 use super::expression::{self, keyword, lone_name};
 use super::order::Order;
 
@@ -89,6 +89,17 @@ impl Term {
             Expr::Name(name) => Some(name),
             _ => None,
         }
+    }
+
+    /// Its expression with each aggregate's argument in that one's place, and 1 for a count. It has
+    /// the same units.
+    pub(crate) fn without_aggregates(&self) -> Expr {
+        calls::replaced(&self.expr, &self.calls)
+    }
+
+    /// A column whose unit it has, if it only adds, subtracts and picks values.
+    pub(crate) fn unit_column(&self) -> Option<String> {
+        expression::unit_column(&self.without_aggregates()).map(String::from)
     }
 
     /// The names that stand alone, as the whole term or in an aggregate.

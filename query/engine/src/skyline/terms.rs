@@ -86,11 +86,9 @@ impl RowTerms {
         let mut criteria = Vec::new();
         for (term, operand) in self.compared.iter().zip(&self.operands) {
             let kind = operand.kind(|slot| self.reader.kind(table, self.reader.column(slot)))?;
-            let units = match operand {
-                Operand::Column(slot) if term.order.is_none() => {
-                    Units::Column(table, self.reader.column(*slot))
-                }
-                _ => Units::None,
+            let units = match term.unit_column().filter(|_| term.order.is_none()) {
+                Some(name) => Units::Column(table, table.column(&name)?),
+                None => Units::None,
             };
             criteria.push(Criterion::of(term, kind, units));
         }

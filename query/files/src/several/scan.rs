@@ -1,5 +1,7 @@
 //! Scanning several files, one after another.
 
+use std::path::Path;
+
 use skyproof_table::{Error, Part, Place, Result, Scan, Visit, Wanted, shown};
 
 use super::agreement::Agreement;
@@ -49,8 +51,14 @@ impl Several {
             self.place_in(file, column).is_some()
                 || label.is_some_and(|it| it.cells[file].is_some())
         };
-        let column = wanted.iter().find(|it| !has(file, it.column))?.column;
-        let model = (0..self.members.len()).find(|&other| has(other, column))?;
+        let having = |column| (0..self.members.len()).filter(move |&other| has(other, column));
+        let is_optional = |column| {
+            let path = &self.members[file].path;
+            having(column).any(|other| are_records_in_json(path, &self.members[other].path))
+        };
+        let mut columns = wanted.iter().map(|it| it.column);
+        let column = columns.find(|&column| !has(file, column) && !is_optional(column))?;
+        let model = having(column).next()?;
         let model = self.members[model].path.display();
         let column = shown(&self.columns[column]);
         let error = Error::data(format!("it has no column `{column}`, unlike {model}"));
@@ -58,4 +66,14 @@ impl Several {
             as in runs/*/metrics.json";
         Some(error.at(Place::table(name)).with_remedy(remedy))
     }
+}
+
+/// JSON files whose names differ only in their digits hold records of one kind, and a record may
+/// lack a key, as that of a failed run does.
+fn are_records_in_json(path: &Path, other: &Path) -> bool {
+    let [own, other] = [path, other].map(|path| {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        name.to_lowercase().replace(|letter: char| letter.is_ascii_digit(), "")
+    });
+    own == other && [".json", ".ndjson"].iter().any(|ending| own.contains(ending))
 }

@@ -130,7 +130,7 @@ fn a_plot_has_a_place_for_every_value_and_does_not_grow_with_the_rows() {
     };
     let svg = plot(HOTELS, "price min, room max order(S, M, L), opened max");
     assert!(
-        [">none<", ">M<", ">2020<", "price (min)", "level 2"]
+        [">none<", ">M<", ">2020<", "price (minimise)", "level 2"]
             .iter()
             .all(|text| svg.contains(text)),
         "{svg}"
