@@ -41,9 +41,11 @@ impl Notation {
     /// As [`Literal::plain`], for a value that a query sets beside the column.
     pub fn literal(&self, text: &str) -> Result<Option<(Number, Kind)>> {
         let mut literal = Literal::new(text);
-        if let (Value::Amount(amount), Some(scale)) = (Value::among_values(text.as_bytes()), &self.scale)
+        if let (Value::Amount(amount), Some(scale)) =
+            (Value::among_values(text.as_bytes()), &self.scale)
             && amount.doubtful_mark().is_none()
-            && let Some(number) = scale.of_amount(&amount, amount.only_mark().unwrap_or(Mark::Point))
+            && let Some(number) =
+                scale.of_amount(&amount, amount.only_mark().unwrap_or(Mark::Point))
         {
             return Ok(Some((number, scale.kind())));
         }

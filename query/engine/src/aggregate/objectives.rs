@@ -1,6 +1,6 @@
 //! A query's terms, as expressions over aggregates, which are of expressions over measures.
 
-use skyproof_core::expr::Expr;
+use skyproof_core::expr::{Binary, Expr};
 use skyproof_core::{AggregateQuery, Aggregation, Objective};
 use skyproof_table::value::Literal;
 use skyproof_table::{Error, Kind, Number, Result, setting, words};
@@ -47,6 +47,19 @@ pub(super) struct Objectives {
     pub terms: Vec<AggregateTerm>,
 }
 
+/// Among aggregates, a multiple or a share of a time is a time, as `sum(t) / count(*)` is.
+fn kind_of(arithmetic: &Arithmetic) -> Kind {
+    let Arithmetic::Binary(op, left, right) = arithmetic else {
+        return arithmetic.kind();
+    };
+    match (op, kind_of(left), kind_of(right)) {
+        (Binary::Multiply | Binary::Divide, Kind::Time, Kind::Number)
+        | (Binary::Multiply, Kind::Number, Kind::Time)
+        | (Binary::Add | Binary::Subtract, Kind::Time, Kind::Time) => Kind::Time,
+        _ => Kind::Number,
+    }
+}
+
 type Bind<'a> = &'a mut dyn FnMut(&Expr) -> Result<Arithmetic>;
 
 impl Objectives {
@@ -61,9 +74,13 @@ impl Objectives {
                 ]));
             };
             let arithmetic = objectives.add_aggregates(term, bind)?;
+            if term.call().is_none() {
+                // Aggregates meet in the units of their arguments, which binding those checks.
+                bind(&term.without_aggregates())?;
+            }
             objectives.terms.push(AggregateTerm {
                 name: term.name.clone(),
-                spelling: Spelling::of(term, arithmetic.kind()),
+                spelling: Spelling::of(term, kind_of(&arithmetic)),
                 arithmetic,
                 preference: Preference {
                     direction,
@@ -104,18 +121,26 @@ impl Objectives {
         units: impl Fn(usize) -> Units<'t>,
     ) -> Result<Criteria> {
         let criterion = |(term, bound): (&Term, &AggregateTerm)| {
-            let aggregate = bound.arithmetic.operand().map(|at| &self.aggregates[at]);
-            let measure = aggregate
-                .filter(|own| own.function != Function::COUNT && term.order.is_none())
-                .and_then(Aggregate::measure);
+            let measure = self
+                .unit_measure(&bound.arithmetic)
+                .filter(|_| term.order.is_none());
             Criterion::of(
                 term,
-                bound.arithmetic.kind(),
+                kind_of(&bound.arithmetic),
                 measure.map_or(Units::None, &units),
             )
         };
         let criteria = Vec::from_iter(query.terms.iter().zip(&self.terms).map(criterion));
         Criteria::bind(&query.choice, &criteria)
+    }
+
+    /// A measure whose unit an expression over the aggregates has.
+    fn unit_measure(&self, arithmetic: &Arithmetic) -> Option<usize> {
+        let aggregate = &self.aggregates[arithmetic.unit_operand()?];
+        aggregate
+            .arithmetic
+            .unit_operand()
+            .filter(|_| aggregate.function != Function::COUNT)
     }
 
     pub(super) fn preferences(&self) -> Vec<Preference> {

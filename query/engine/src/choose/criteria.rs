@@ -63,7 +63,10 @@ impl<'t> Criterion<'t> {
         let written = Notation::of(&value::Value::of(text.as_bytes())).unwrap_or_default();
         if written.is_percentage && !notation.is_percentage || written.clash(&notation).is_some() {
             let remedy = "a size is a difference of two values, so write it as they are written";
-            return refuse(&format!("does not have the unit of `{name}`"), remedy.into());
+            return refuse(
+                &format!("does not have the unit of `{name}`"),
+                remedy.into(),
+            );
         }
         match (size, self.kind) {
             (None, _) if literal.is_none() => refuse(

@@ -68,10 +68,19 @@ pub(crate) fn choose_among(
 ) -> Result<Chosen> {
     run.end_loading();
     if let Some(cause) = needs_one_pass(query).filter(|_| !candidates.fit(&run.env)) {
-        let need = format!(" needs all {} {}s in memory", candidates.points.rows(), candidates.noun);
+        let need = format!(
+            " needs all {} {}s in memory",
+            candidates.points.rows(),
+            candidates.noun
+        );
         // Gathering them has a part of the limit too.
         let enough = format!("{}MB", (2 * candidates.pass_bytes()).div_ceil(1_000_000));
-        let remedy = words!["give ", setting("memory").to(enough), ", or take fewer with ", setting("where")];
+        let remedy = words![
+            "give ",
+            setting("memory").to(enough),
+            ", or take fewer with ",
+            setting("where")
+        ];
         return Err(Error::query(words![cause, need]).with_remedy(remedy));
     }
     let method = candidates.method(query, &run.env);

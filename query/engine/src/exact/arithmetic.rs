@@ -72,6 +72,18 @@ impl Arithmetic {
         }
     }
 
+    /// An operand whose unit it has, if it only adds, subtracts and picks values.
+    pub(crate) fn unit_operand(&self) -> Option<usize> {
+        use Binary::{Add, Greatest, Least, Subtract};
+        match self {
+            Self::Unary(Unary::Negate | Unary::Abs, only) => only.unit_operand(),
+            Self::Binary(Add | Subtract | Least | Greatest, left, right) => {
+                left.unit_operand().or_else(|| right.unit_operand())
+            }
+            _ => self.operand(),
+        }
+    }
+
     /// The same in floats, as the algorithms take it.
     pub(crate) fn formula(&self) -> Formula {
         match self {

@@ -163,7 +163,7 @@ impl Decimal {
         }
     }
 
-    /// Exact if it is an integer, and otherwise the nearest float.
+    /// Exact if it is an integer. Otherwise the nearest float or, beyond 2^53, the nearest integer.
     #[inline]
     pub(crate) fn number(self) -> Number {
         if self.digits.unsigned_abs() <= EXACT_INTEGERS && self.places <= MOST_FLOAT_PLACES {
@@ -180,6 +180,11 @@ impl Decimal {
         };
         if shortest.digits % divisor == 0 {
             return Number::of_integer(shortest.digits / divisor);
+        }
+        // Floats lie further apart there than integers, and the nearest may be beyond all values.
+        if (shortest.digits / divisor).unsigned_abs() >= EXACT_INTEGERS {
+            let whole = (shortest.digits.abs() + divisor / 2) / divisor;
+            return Number::of_integer(whole * shortest.digits.signum());
         }
         let magnitude = quotient(shortest.digits.unsigned_abs(), divisor.unsigned_abs());
         (if self.digits < 0 {
@@ -253,11 +258,13 @@ mod tests {
             let digits = rng.random_range(-POWERS[37]..POWERS[37]) >> rng.random_range(0..100);
             let places = rng.random_range(0..=MOST_PLACES);
             let expected: f64 = format!("{digits}e-{places}").parse().unwrap();
-            assert_eq!(
-                Decimal { digits, places }.number().value,
-                expected,
-                "{digits}e-{places}"
-            );
+            let found = Decimal { digits, places }.number();
+            if found.is_large() {
+                let rounded = found.integer().unwrap() * POWERS[places as usize];
+                assert!(rounded.abs_diff(digits) <= POWERS[places as usize] as u128 / 2);
+            } else {
+                assert_eq!(found.value, expected, "{digits}e-{places}");
+            }
         }
     }
 }

@@ -3,7 +3,7 @@
 use skyproof_core::{Direction, Missing};
 use skyproof_table::{Error, Kind, Needs, Result, setting, words};
 
-use super::floats::interleave;
+use super::floats::{interleave, split};
 use super::pair_filter;
 use super::sides::{PREFIXES, SideColumn, Tables};
 use crate::choose::{Criteria, Criterion, Units};
@@ -171,11 +171,24 @@ impl JoinTerms {
 
     pub(super) fn criteria(&self, tables: Tables<'_>, query: &Query) -> Result<Criteria> {
         let mut criteria = Vec::new();
-        for Compared { term, kind, .. } in &self.compared {
+        for Compared {
+            term, kind, origin, ..
+        } in &self.compared
+        {
             let mut criterion = Criterion::of(term, *kind, Units::None);
-            if let Some(name) = term.unit_column().filter(|_| term.order.is_none()) {
-                let SideColumn { side, column } = tables.column(&name)?;
-                criterion.units = Units::Column(tables.0[side], column);
+            let unit_slot = match *origin {
+                Origin::OneTable { side, at } => {
+                    let (_, operand) = &self.sides[side].own_terms[at];
+                    operand.unit_slot().map(|slot| (side, slot))
+                }
+                Origin::BothTables(ref arithmetic) => {
+                    let measure = arithmetic.unit_operand().map(split);
+                    measure.map(|(side, at)| (side, self.sides[side].measures[at]))
+                }
+            };
+            if let Some((side, slot)) = unit_slot.filter(|_| term.order.is_none()) {
+                criterion.units =
+                    Units::Column(tables.0[side], self.sides[side].reader.column(slot));
             }
             if let Some(name) = term.column() {
                 let SideColumn { side, column } = tables.column(name)?;

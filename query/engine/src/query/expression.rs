@@ -1,6 +1,6 @@
 //! Expressions in a query: their dates and long integers, and binding their names.
 
-use skyproof_core::expr::{Binary, Expr, Unary};
+use skyproof_core::expr::Expr;
 use skyproof_table::{Error, Number, Result};
 
 pub(super) fn parse(text: &str) -> Result<Expr> {
@@ -21,19 +21,6 @@ pub(super) fn keyword<'a>(text: &'a str, word: &str) -> Option<&'a str> {
     let (head, rest) = text.split_at_checked(word.len())?;
     let runs_on = rest.starts_with(|next: char| next.is_alphanumeric() || next == '_');
     (head.eq_ignore_ascii_case(word) && !runs_on).then(|| rest.trim_start())
-}
-
-/// A column whose unit the expression has, if it only adds, subtracts and picks values.
-pub(super) fn unit_column(expr: &Expr) -> Option<&str> {
-    use Binary::{Add, Greatest, Least, Subtract};
-    match expr {
-        Expr::Name(name) => Some(name),
-        Expr::Unary(Unary::Negate | Unary::Abs, only) => unit_column(only),
-        Expr::Binary(Add | Subtract | Least | Greatest, left, right) => {
-            unit_column(left).or_else(|| unit_column(right))
-        }
-        _ => None,
-    }
 }
 
 /// A whole number on its own is a name too, as the columns of a table without a header are.

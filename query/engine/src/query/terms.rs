@@ -97,11 +97,6 @@ impl Term {
         calls::replaced(&self.expr, &self.calls)
     }
 
-    /// A column whose unit it has, if it only adds, subtracts and picks values.
-    pub(crate) fn unit_column(&self) -> Option<String> {
-        expression::unit_column(&self.without_aggregates()).map(String::from)
-    }
-
     /// The names that stand alone, as the whole term or in an aggregate.
     pub(super) fn sure_columns(&self) -> Vec<String> {
         if self.calls.is_empty() {

@@ -1,11 +1,12 @@
 //! Codes for the values of grouping and join columns.
 
+use std::borrow::Cow;
 use std::hash::BuildHasher;
 
 use foldhash::HashMap;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
-use skyproof_table::{Error, Result, Words, shown, words};
+use skyproof_table::{Error, Number, Result, Words, shown, words};
 use unicode_normalization::UnicodeNormalization;
 
 use super::rows::{Row, Slot};
@@ -13,15 +14,30 @@ use super::rows::{Row, Slot};
 /// Only so many groups are searched for look-alikes. More are identifiers, which nobody typed.
 const MOST_GROUPS_COMPARED: u32 = 50_000;
 
-/// Keys compare as text, except that a whole number may end in `.0`, as it does in a column that
-/// was exported as floats.
+/// Keys compare as text, except for what programs do to floats that they export: a whole number
+/// may end in `.0`, and 0.00001 may be `1e-05`.
 #[inline]
-pub(crate) fn key_text(cell: &[u8]) -> &[u8] {
-    let is_whole = |number: &&[u8]| {
+pub(crate) fn key_text(cell: &[u8]) -> Cow<'_, [u8]> {
+    let is_whole = |number: &[u8]| {
         let digits = number.strip_prefix(b"-").unwrap_or(number);
         !digits.is_empty() && digits.iter().all(u8::is_ascii_digit)
     };
-    cell.strip_suffix(b".0").filter(is_whole).unwrap_or(cell)
+    match cell {
+        [number @ .., b'.', b'0'] if is_whole(number) => number.into(),
+        [.., b'e' | b'E', b'-', _] | [.., b'e' | b'E', b'-', _, _] => without_exponent(cell),
+        _ => cell.into(),
+    }
+}
+
+#[cold]
+fn without_exponent(cell: &[u8]) -> Cow<'_, [u8]> {
+    // An exported float has one digit before its point, unlike a part's number such as `12E-3`.
+    let digits = cell.strip_prefix(b"-").unwrap_or(cell);
+    let is_float = matches!(digits, [b'1'..=b'9', b'.' | b'e' | b'E', ..]);
+    match Number::usual(cell).filter(|_| is_float) {
+        Some(value) => value.to_string().into_bytes().into(),
+        None => cell.into(),
+    }
 }
 
 /// Keys that lie end to end. Each cell of a key is its length in four bytes, and then its text. A
@@ -52,8 +68,9 @@ impl KeyList {
     }
 
     #[inline]
-    fn push_cells<'a>(&mut self, cells: impl Iterator<Item = &'a [u8]>) {
+    fn push_cells(&mut self, cells: impl Iterator<Item = impl AsRef<[u8]>>) {
         for cell in cells {
+            let cell = cell.as_ref();
             self.bytes.extend((cell.len() as u32).to_le_bytes());
             self.bytes.extend_from_slice(cell);
         }
@@ -177,11 +194,11 @@ impl Keys {
     }
 }
 
-/// In one letter case and Unicode form, without a final full stop or a fraction of zeros.
+/// In one letter case and Unicode form, without a final full stop or the last zeros of a fraction.
 fn plain_spelling(cell: &str) -> String {
     let text = String::from_iter(cell.nfkc().flat_map(char::to_lowercase));
-    text.trim_end_matches('0')
-        .strip_suffix('.')
-        .unwrap_or(&text)
-        .into()
+    match text.contains('.') {
+        true => text.trim_end_matches('0').trim_end_matches('.').into(),
+        false => text,
+    }
 }

@@ -42,6 +42,14 @@ impl Operand {
         }
     }
 
+    /// A column whose unit it has.
+    pub(crate) fn unit_slot(&self) -> Option<Slot> {
+        match self {
+            Self::Column(slot) => Some(*slot),
+            Self::Computed(arithmetic, slots) => Some(slots[arithmetic.unit_operand()?]),
+        }
+    }
+
     #[inline]
     pub(crate) fn number(&self, cells: &impl Cells, buffer: &mut Vec<Number>) -> Result<Number> {
         match self {

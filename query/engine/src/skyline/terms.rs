@@ -86,8 +86,8 @@ impl RowTerms {
         let mut criteria = Vec::new();
         for (term, operand) in self.compared.iter().zip(&self.operands) {
             let kind = operand.kind(|slot| self.reader.kind(table, self.reader.column(slot)))?;
-            let units = match term.unit_column().filter(|_| term.order.is_none()) {
-                Some(name) => Units::Column(table, table.column(&name)?),
+            let units = match operand.unit_slot().filter(|_| term.order.is_none()) {
+                Some(slot) => Units::Column(table, self.reader.column(slot)),
                 None => Units::None,
             };
             criteria.push(Criterion::of(term, kind, units));

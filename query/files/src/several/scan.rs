@@ -73,7 +73,11 @@ impl Several {
 fn are_records_in_json(path: &Path, other: &Path) -> bool {
     let [own, other] = [path, other].map(|path| {
         let name = path.file_name().unwrap_or_default().to_string_lossy();
-        name.to_lowercase().replace(|letter: char| letter.is_ascii_digit(), "")
+        name.to_lowercase()
+            .replace(|letter: char| letter.is_ascii_digit(), "")
     });
-    own == other && [".json", ".ndjson"].iter().any(|ending| own.contains(ending))
+    own == other
+        && [".json", ".ndjson"]
+            .iter()
+            .any(|ending| own.contains(ending))
 }

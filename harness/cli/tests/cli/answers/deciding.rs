@@ -1,22 +1,37 @@
 //! From a folder of tuning runs to a decision, as the manual shows it.
 
+use super::words;
 use crate::skyproof;
-use crate::support::Sandbox;
+use crate::support::{Ended, Sandbox};
 
-fn aggregate(sandbox: &Sandbox, words: &str, terms: &str, status: i32) -> crate::support::Ended {
-    let mut arguments = vec!["aggregate", "--of", terms];
-    arguments.extend(words.split(' '));
-    sandbox.run_args(&arguments, status)
+fn run(sandbox: &Sandbox, line: &str, status: i32) -> Ended {
+    Ended::of(&mut sandbox.command(words(line)), status)
+}
+
+fn aggregate(sandbox: &Sandbox, flags: &str, terms: &str, status: i32) -> Ended {
+    run(
+        sandbox,
+        &format!("aggregate {flags} --of \"{terms}\""),
+        status,
+    )
 }
 
 #[test]
 fn a_failed_run_and_another_spelling_of_a_setting_change_no_median() {
     let sandbox = skyproof();
     sandbox.write("runs/1/metrics.json", r#"{"lr": 1e-05, "loss": 1}"#);
-    sandbox.write("runs/2/metrics.json", r#"{"lr": 1e-05, "status": "failed"}"#);
+    sandbox.write(
+        "runs/2/metrics.json",
+        r#"{"lr": 1e-05, "status": "failed"}"#,
+    );
     sandbox.write("runs/3/metrics.json", r#"{"lr": 0.00001, "loss": 9}"#);
     sandbox.write("runs/4/metrics.json", r#"{"lr": 0.1, "loss": 4}"#);
-    let ended = aggregate(&sandbox, "runs --by lr --mark", "median(loss) as loss min", 0);
+    let ended = aggregate(
+        &sandbox,
+        "runs --by lr --mark",
+        "median(loss) as loss min",
+        0,
+    );
     assert_eq!(ended.stdout, "lr,loss,skyline\n1e-05,5,false\n0.1,4,true\n");
     sandbox.write("runs/4/config.json", r#"{"lr": 0.1}"#);
     aggregate(&sandbox, "runs --by lr", "median(loss) min", 2).says("config.json");
@@ -25,9 +40,17 @@ fn a_failed_run_and_another_spelling_of_a_setting_change_no_median() {
 #[test]
 fn expressions_over_aggregates_keep_their_units() {
     let sandbox = skyproof();
-    sandbox.write("t.csv", "g,a,b,t\nx,1 s,900 ms,0:00:10\nx,5 s,900 ms,0:00:20\ny,2 s,100 ms,0:01:00\n");
+    sandbox.write(
+        "t.csv",
+        "g,a,b,t\nx,1 s,900 ms,0:00:10\nx,5 s,900 ms,0:00:20\ny,2 s,100 ms,0:01:00\n",
+    );
     aggregate(&sandbox, "t.csv --by g", "sum(a) + sum(b) min", 2).says("multiply one");
-    let ended = aggregate(&sandbox, "t.csv --by g", "sum(t) / count(*) as m min, 2 * mean(t) as d min", 0);
+    let ended = aggregate(
+        &sandbox,
+        "t.csv --by g",
+        "sum(t) / count(*) as m min, 2 * mean(t) as d min",
+        0,
+    );
     assert_eq!(ended.stdout, "g,m,d\nx,00:00:15,00:00:30\n");
     let spans = "max(a) - min(a) as span max, count(*) min";
     let ended = aggregate(&sandbox, "t.csv --by g --epsilon span=2000ms", spans, 0);
@@ -39,10 +62,17 @@ fn expressions_over_aggregates_keep_their_units() {
 fn a_cube_takes_sizes_with_units() {
     let sandbox = skyproof();
     sandbox.write("t.csv", "g,a,b\nx,1.2 s,9\nx,1.7 s,1\n");
-    let terms = ["--of", "a min, b min"];
-    sandbox.run_args(&[&["cube", "build", "t.csv", "--by", "g", "--out", "t.cube"][..], &terms].concat(), 0);
-    let query = [&["cube", "query", "t.cube", "--epsilon", "a='1000ms'"][..], &terms].concat();
-    assert_eq!(sandbox.run_args(&query, 0).stdout, "row,a,b\n2,1.7 s,1\n");
+    run(
+        &sandbox,
+        r#"cube build t.csv --by g --of "a min, b min" --out t.cube"#,
+        0,
+    );
+    let ended = run(
+        &sandbox,
+        r#"cube query t.cube --of "a min, b min" --epsilon a='1000ms'"#,
+        0,
+    );
+    assert_eq!(ended.stdout, "row,a,b\n2,1.7 s,1\n");
 }
 
 #[test]

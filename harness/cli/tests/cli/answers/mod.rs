@@ -3,6 +3,7 @@
 mod choosing;
 mod columns;
 mod conditions;
+mod deciding;
 mod output;
 mod plots;
 

@@ -106,7 +106,7 @@ impl Constant {
                 };
                 if !are_values(&own, text) {
                     return Ok(Some(
-                        key_text(own.as_bytes()).cmp(key_text(text.as_bytes())),
+                        key_text(own.as_bytes()).cmp(&key_text(text.as_bytes())),
                     ));
                 }
                 Ok(cells.number(slot)?.partial_cmp(&value.clone()?))
