@@ -1,12 +1,8 @@
 //! From a folder of tuning runs to a decision, as the manual shows it.
 
-use super::words;
+use super::run;
 use crate::skyproof;
 use crate::support::{Ended, Sandbox};
-
-fn run(sandbox: &Sandbox, line: &str, status: i32) -> Ended {
-    Ended::of(&mut sandbox.command(words(line)), status)
-}
 
 fn aggregate(sandbox: &Sandbox, flags: &str, terms: &str, status: i32) -> Ended {
     run(
