@@ -39,13 +39,13 @@ fn divide<'a, T: Number>(
     cells: &mut Vec<Cell<'a>>,
 ) {
     let len = entries.len();
-    let cut = job.simd.enable(
-        #[inline(always)]
-        || match len {
-            ..=CELL_ROWS => Err(bounds(entries).1),
-            _ => split(entries).ok_or(entries[0].corner()),
-        },
-    );
+    let cut = match len {
+        ..=CELL_ROWS => Err(job.simd.enable(
+            #[inline(always)]
+            || bounds(entries).1,
+        )),
+        _ => split(job, entries, depth).ok_or_else(|| entries[0].corner()),
+    };
     match cut {
         Ok(cut) => {
             let (low, high) = entries.split_at_mut(cut);
@@ -87,13 +87,42 @@ fn divide<'a, T: Number>(
 
 /// Puts first those with the lower codes in some column, and counts them. `None` if all codes are
 /// alike.
+fn split<T: Number>(
+    job: Job<'_, impl Simd, T>,
+    entries: &mut [CodedRow],
+    depth: usize,
+) -> Option<usize> {
+    let (lane, most) = job.simd.enable(
+        #[inline(always)]
+        || {
+            sampled_split(entries).or_else(|| {
+                let (low, high) = bounds(entries);
+                let lane = (0..CODED_COLUMNS).find(|&lane| low.0[lane] < high.0[lane])?;
+                Some((lane, low.0[lane].midpoint(high.0[lane])))
+            })
+        },
+    )?;
+    let part = |entries: &mut [CodedRow]| {
+        job.simd.enable(
+            #[inline(always)]
+            || put_first(entries, lane, most),
+        )
+    };
+    if depth > 1 || entries.len() < SHARED_ROWS {
+        return Some(part(entries));
+    }
+    // No other split can run beside the first, so its halves are parted side by side.
+    let (first, second) = entries.split_at_mut(entries.len() / 2);
+    let (first_low, second_low) = job.threads.join(|| part(first), || part(second));
+    let misplaced = second_low.min(first.len() - first_low);
+    first[first_low..][..misplaced]
+        .swap_with_slice(&mut second[second_low - misplaced..second_low]);
+    Some(first_low + second_low)
+}
+
+/// Puts first those whose code in `lane` is at most `most`, and counts them.
 #[inline(always)]
-fn split(entries: &mut [CodedRow]) -> Option<usize> {
-    let (lane, most) = sampled_split(entries).or_else(|| {
-        let (low, high) = bounds(entries);
-        let lane = (0..CODED_COLUMNS).find(|&lane| low.0[lane] < high.0[lane])?;
-        Some((lane, low.0[lane].midpoint(high.0[lane])))
-    })?;
+fn put_first(entries: &mut [CodedRow], lane: usize, most: u16) -> usize {
     let mut cut = 0;
     let len = entries.len();
     for first in (0..len).step_by(64) {
@@ -105,7 +134,7 @@ fn split(entries: &mut [CodedRow]) -> Option<usize> {
             cut += 1;
         }
     }
-    Some(cut)
+    cut
 }
 
 /// A column, and the greatest code of the lower half.

@@ -13,7 +13,9 @@ pub(super) type Lanes = [i32; CELL_ROWS];
 pub(super) fn failures<'a>(tests: impl Iterator<Item = (&'a Lanes, i32)>) -> Lanes {
     let mut failed = [0; CELL_ROWS];
     for (values, least) in tests {
-        failed = std::array::from_fn(|lane| failed[lane] | (values[lane] - least));
+        for (failed, value) in failed.iter_mut().zip(values) {
+            *failed |= value - least;
+        }
     }
     failed
 }

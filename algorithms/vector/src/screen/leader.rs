@@ -3,13 +3,22 @@
 //! The results are gathered in words as wide as the values, which compilers keep in vector
 //! registers.
 
-use std::array::from_fn;
-
 use crate::points::Number;
 use crate::simd::{LANES, Simd, prefetch_ahead};
 
 /// So many values fill a few vector registers.
 const RUN: usize = 16;
+
+/// A bit for each row of two runs.
+const BITS: [u64; 2 * RUN] = {
+    let mut bits = [1; 2 * RUN];
+    let mut at = 1;
+    while at < bits.len() {
+        bits[at] = 2 * bits[at - 1];
+        at += 1;
+    }
+    bits
+};
 
 /// The values of one column of a batch.
 #[derive(Clone, Copy)]
@@ -45,11 +54,14 @@ impl<T: Number> Leader<T> {
         let row_bits = &self.row_bits.as_chunks::<RUN>().0[..columns];
         let mut rows = [0; RUN];
         for run in values.as_chunks::<RUN>().0.chunks_exact(columns) {
-            rows = rows.map(|rows| rows >> RUN);
+            for rows in &mut rows {
+                *rows >>= RUN;
+            }
             for ((values, own), bits) in run.iter().zip(own).zip(row_bits) {
                 prefetch_ahead(simd, values);
-                let is_below = |at: usize| u64::from(values[at] < own[at]).wrapping_neg();
-                rows = from_fn(|at| rows[at] | is_below(at) & bits[at]);
+                for at in 0..RUN {
+                    rows[at] |= u64::from(values[at] < own[at]).wrapping_neg() & bits[at];
+                }
             }
         }
         rows.iter().fold(0, |all, rows| all | rows)
@@ -62,11 +74,12 @@ impl Leader<f64> {
     pub(super) fn undropped_in_columns(&self, batch: &[Column<'_>], start: usize) -> u64 {
         let mut dropped = 0;
         for half in [0, 2 * RUN] {
-            let mut bits: [u64; 2 * RUN] = from_fn(|at| 1 << at);
+            let mut bits = BITS;
             for (column, &bound) in batch.iter().zip(&self.values) {
                 let values = &column.values[start + half..][..2 * RUN];
-                let is_no_better = |at: usize| u64::from(values[at] * column.sign >= bound);
-                bits = from_fn(|at| bits[at] & is_no_better(at).wrapping_neg());
+                for (bit, value) in bits.iter_mut().zip(values) {
+                    *bit &= u64::from(value * column.sign >= bound).wrapping_neg();
+                }
             }
             dropped |= bits.iter().fold(0, |all, bit| all | bit) << half;
         }

@@ -52,7 +52,9 @@ impl<const WORDS: usize> Table<WORDS> {
         let mut below = [u64::MAX; WORDS];
         for (sets, levels) in columns.iter().zip(levels) {
             let set = &sets[usize::from(levels[row % 64])];
-            below = std::array::from_fn(|word| below[word] & set.0[word]);
+            for (below, word) in below.iter_mut().zip(&set.0) {
+                *below &= word;
+            }
         }
         below.iter().fold(0, |any, word| any | word) == 0
     }
