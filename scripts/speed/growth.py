@@ -44,6 +44,7 @@ CHOICES = [
 ]
 WIDE_CHOICES = ["", "--levels all", "--top 10000"]
 WIDE_COLUMNS = 32
+WIDE_SIZES = (12_000, 120_000)
 
 
 def table(bench: Bench, name: str, rows: int, seed: int = 1, columns: int = 3) -> Path:
@@ -103,7 +104,7 @@ def main() -> None:
         cases.clear()
     wide = ", ".join(f"x{column + 1} min" for column in range(WIDE_COLUMNS))
     for choice in WIDE_CHOICES:
-        tables = (table(bench, "independent", rows // 2, columns=WIDE_COLUMNS) for rows in sizes)
+        tables = (table(bench, "independent", rows, columns=WIDE_COLUMNS) for rows in WIDE_SIZES)
         queries: list[list[object]] = [["skyline", own, "--of", wide, *choice.split()] for own in tables]
         check(bench, f"{WIDE_COLUMNS} columns: skyline {choice}", queries, idle_mb)
 

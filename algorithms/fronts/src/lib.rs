@@ -6,6 +6,7 @@
 #![doc(hidden)]
 
 mod band;
+mod distance_tree;
 mod dominating;
 mod levels;
 mod order;
