@@ -17,7 +17,10 @@ pub(super) enum Route {
 /// Refuses what a skyline of the table would refuse.
 pub(super) fn route(cube: &Cube, query: &Query) -> Result<Route> {
     let header = StoredTable::empty(cube);
-    RowTerms::bind(&header, query)?;
+    // Only the rows show the units that the sizes of boxes have.
+    let mut without_sizes = query.clone();
+    without_sizes.choice.epsilon.clear();
+    RowTerms::bind(&header, &without_sizes)?;
     let schema = cube.schema();
     let mut covered = Covered::NOTHING;
     for term in &query.terms {
