@@ -75,3 +75,8 @@ time-reading *ARGS: rivals
 time NAME *ARGS: rivals
     cargo build --release -p skyproof-fronts --example in_memory
     target/rivals/bin/python "scripts/speed/$1.py" "${@:2}"
+
+# Time `aggregate` on an index against DuckDB on its loaded table. Installs DuckDB under target/.
+time-aggregates *ARGS: rivals
+    target/rivals/bin/pip install --quiet duckdb==2.0.1
+    target/rivals/bin/python algorithms/moolap/benches/against_duckdb.py target/release/skyproof "$@"

@@ -29,8 +29,9 @@ pub use baseline::{Baseline, FullAggregation};
 pub use ibs::Ibs;
 pub use oobs::Oobs;
 pub use sibs::Sibs;
-pub use sieve::{Index, Labels, Sieve};
+pub use sieve::{Index, Labels, Sieve, key_runs, parts};
 pub use stream::{RunningTotals, Stream};
+pub use tuples::Extent;
 pub use vtbs::Vtbs;
 
 /// The tuples that a scan has reached.

@@ -11,6 +11,9 @@ use skyproof_core::storage::{
 };
 use skyproof_core::{Error, Facts, Result};
 
+/// A buffer of so many pages stays in the processor's cache, and starts no read-ahead thread.
+pub(crate) const CACHED_PAGES: usize = 16;
+
 /// The size of a stored tuple: its measures, padded to the table's tuple size.
 pub(crate) fn tuple_bytes(data: &Facts) -> usize {
     data.tuple_bytes
@@ -94,11 +97,21 @@ impl Section {
     }
 
     pub(crate) fn reader(&self, disk: &Disk, records: Range<u64>) -> SectionReader<'_> {
+        self.reader_within(disk, records, usize::MAX)
+    }
+
+    /// One whose buffers hold at most so many pages.
+    pub(crate) fn reader_within(
+        &self,
+        disk: &Disk,
+        records: Range<u64>,
+        buffer_pages: usize,
+    ) -> SectionReader<'_> {
         let pages = self.pages_of(&records);
         SectionReader {
             section: self,
             next_page: pages.start,
-            scan: PageScan::new(disk, &self.file, pages),
+            scan: PageScan::within(disk, &self.file, pages, buffer_pages),
         }
     }
 
@@ -110,6 +123,17 @@ impl Section {
     ) -> Result<()> {
         self.reader(disk, 0..self.records)
             .read(0..self.records, visit)
+    }
+
+    /// All records, end to end.
+    pub(crate) fn read_bytes(&self, disk: &Disk) -> Result<Vec<u8>> {
+        let mut all = Vec::with_capacity(self.records as usize * self.record_bytes);
+        self.reader_within(disk, 0..self.records, CACHED_PAGES)
+            .read(0..self.records, |bytes| {
+                all.extend_from_slice(bytes);
+                Ok(())
+            })?;
+        Ok(all)
     }
 
     /// All records, as the little-endian `f64` of which they consist.

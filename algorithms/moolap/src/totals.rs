@@ -4,6 +4,11 @@ use skyproof_classic::ExactSum;
 use skyproof_core::expr::Scratch;
 use skyproof_core::{AggregateQuery, Aggregation};
 
+const ROUGH_LANES: usize = 8;
+const ROUGH_STEPS: usize = 32;
+/// A value passes the steps of its lane, and then the sum of the lanes and of the rest.
+pub(crate) const ROUGH_ERROR: f64 = (ROUGH_STEPS + 2 * ROUGH_LANES) as f64 * f64::EPSILON;
+
 /// One aggregate of the values so far.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Total {
@@ -42,6 +47,27 @@ impl Total {
         } else {
             for &value in values.iter() {
                 self.add(aggregation, value);
+            }
+        }
+    }
+
+    /// As [`Self::add_all`], but faster, and off by up to [`ROUGH_ERROR`] of each value.
+    pub(crate) fn add_roughly(&mut self, aggregation: Aggregation, values: &[f64]) {
+        if !matches!(aggregation, Aggregation::Sum | Aggregation::Avg) {
+            return self.add_all(aggregation, values);
+        }
+        for values in values.chunks(ROUGH_LANES * ROUGH_STEPS) {
+            let (blocks, tail) = values.as_chunks::<ROUGH_LANES>();
+            let mut lanes = [0.0; ROUGH_LANES];
+            for block in blocks {
+                lanes = std::array::from_fn(|lane| lanes[lane] + block[lane]);
+            }
+            let sum: f64 = lanes.iter().chain(tail).sum();
+            if sum.is_finite() {
+                self.sum.add(sum);
+                self.count += values.len() as u64;
+            } else {
+                self.add_all(aggregation, values);
             }
         }
     }

@@ -110,9 +110,9 @@ impl<'a> TupleReader<'a> {
 
 /// Where a group's tuples lie.
 #[derive(Debug, Clone)]
-pub(crate) struct Extent {
-    pub(crate) group: u32,
-    pub(crate) tuples: Range<u64>,
+pub struct Extent {
+    pub group: u32,
+    pub tuples: Range<u64>,
 }
 
 /// Tuples with a directory of their groups.

@@ -1,177 +1,76 @@
 //! The groups that may be in the skyline however their aggregates are rounded.
 //!
-//! Each group has a box that holds its aggregates: its bounds in floats, widened by the [`margin`].
-//! A group is dropped once the worst corner of another's box dominates the best corner of its own.
-//! The boxes shrink in the steps of [`search`](super::search): by the groups' records, by a few
-//! seeds, by the cells, and by the rows. A group is not read if that would hardly shrink its box.
+//! Each group is a [`Contender`], with a box that holds its aggregates. A group is dropped once the
+//! worst corner of another's box dominates the best corner of its own. The boxes shrink in the
+//! steps of [`search`](super::search): by the groups' records, by a few seeds, by the cells, and by
+//! the rows. A group is not read if that would hardly shrink its box.
 
 use skyproof_classic::{CornerTree, Window, float_key};
-use skyproof_core::{AggregateQuery, Counter, DOMINANCE_TESTS, Direction, Env, Missing, Result};
-use skyproof_vector::Solver;
+use skyproof_core::expr::Scratch;
+use skyproof_core::{AggregateQuery, Counter, DOMINANCE_TESTS, Env, Error, Result};
+use skyproof_vector::{Solver, Threads};
 
 use super::Index;
 use super::cells::bound_by_cells;
+use super::contender::{Contender, opposite_of};
 use super::floor::Floor;
-use super::margin::margin;
 use super::reading::{SEEDS, TRIAL_DIVISOR, read_cost, seek_bytes};
-use super::summary::{Group, Summary};
+use super::scan::{key_runs, parts};
+use super::summary::Group;
 use crate::bound::Goal;
 use crate::queue::ranking_score;
-use crate::totals::{Totals, ranks};
-use crate::tuples::TupleReader;
+use crate::section::CACHED_PAGES;
+use crate::totals::Total;
+use crate::tuples::Extent;
+use crate::{DATA_PAGES_READ, TUPLES_READ};
 
-/// Bounds that are at most this many margins apart differ by little more than their own rounding.
-const NARROW_MARGINS: f64 = 1024.0;
 const FAN_OUT: usize = 8;
+/// A thread bounds or tests so many groups at a time.
+const BLOCK_GROUPS: usize = 256;
+/// The cells of so many groups are tried first.
+const SAMPLED_GROUPS: usize = 16;
 
 impl Index {
     /// The groups that may be in the skyline however their aggregates are rounded, rising.
-    pub fn contenders(&self, query: &AggregateQuery, env: &Env) -> Result<Vec<u32>> {
-        let records = self.groups.read_numbers(&env.disk)?;
+    pub fn contenders(&self, query: &AggregateQuery, env: &Env) -> Result<Vec<Extent>> {
+        let records = self.group_records(env)?;
         let groups = self.groups_in(&records)?;
+        // The meter tells of these even if no row is read.
+        env.meter.add(TUPLES_READ, 0);
+        env.meter.add(DATA_PAGES_READ, 0);
         let opposite = opposite_of(query);
         let floors_of = |query| Vec::from_iter(Goal::all(query).into_iter().map(Floor::new));
-        let mut contest = Contest {
-            index: self,
-            query,
-            env,
-            floors: floors_of(query),
-            contenders: Vec::with_capacity(groups.len()),
-            reader: TupleReader::new(&self.tuples, self.measures, env),
-            found: Window::new(query.objectives.len()),
-            tests: env.meter.counter(DOMINANCE_TESTS),
-            spent: 0,
-        };
-        contest.enter(&groups, &floors_of(&opposite));
-        contest.prune()?;
-        for step in [
-            Contest::read_seeds,
-            Contest::tighten_by_cells,
-            Contest::read_best_first,
-            Contest::sweep,
-        ] {
-            if contest.contenders.iter().any(|each| each.is_open) {
-                step(&mut contest)?;
-                contest.prune()?;
-            }
-        }
-        Ok(contest
-            .contenders
-            .iter()
-            .map(|each| each.group.id)
-            .collect())
-    }
-}
-
-/// The query that ranks everything the other way round, so that its floors are ceilings.
-fn opposite_of(query: &AggregateQuery) -> AggregateQuery {
-    let mut opposite = query.clone();
-    for (_, objective) in &mut opposite.objectives {
-        objective.direction = match objective.direction {
-            Direction::Min => Direction::Max,
-            Direction::Max => Direction::Min,
-        };
-        objective.missing = match objective.missing {
-            Missing::Worst => Missing::Best,
-            Missing::Best => Missing::Worst,
-        };
-    }
-    opposite
-}
-
-/// The rank of the same value in the opposite query.
-fn opposite_rank(rank: i64) -> i64 {
-    match rank {
-        i64::MIN => i64::MAX,
-        i64::MAX => i64::MIN,
-        _ => -rank,
-    }
-}
-
-/// A rank that is better by at least `margin`. A missing value stays missing.
-fn lowered(rank: i64, margin: f64) -> i64 {
-    if margin == 0.0 || rank == i64::MIN || rank == i64::MAX {
-        return rank;
-    }
-    float_key((ranking_score([rank]) - margin).next_down())
-}
-
-fn raised(rank: i64, margin: f64) -> i64 {
-    opposite_rank(lowered(opposite_rank(rank), margin))
-}
-
-/// A group, and the corners of its box as ranks.
-struct Contender<'a> {
-    group: &'a Group<'a>,
-    best: Vec<i64>,
-    worst: Vec<i64>,
-    /// One for each objective while the group is worth reading.
-    margins: Vec<f64>,
-    /// Whether the group is worth reading.
-    is_open: bool,
-}
-
-impl<'a> Contender<'a> {
-    /// `summary` is set to the group.
-    fn new(group: &'a Group, summary: &Summary, floors: &[Floor], ceilings: &[Floor]) -> Self {
-        let mut best = vec![i64::MIN; floors.len()];
-        let mut worst = vec![i64::MAX; floors.len()];
-        let mut margins = Vec::new();
-        let mut is_wide = false;
-        for (at, (floor, ceiling)) in floors.iter().zip(ceilings).enumerate() {
-            let Some(margin) = margin(&floor.goal, summary) else {
-                continue;
+        let floors = floors_of(query);
+        let ceilings = floors_of(&opposite);
+        Threads::run(env.threads, |threads| {
+            let blocks = threads.map(groups.chunks(BLOCK_GROUPS), |groups| {
+                env.disk.cancellation().check();
+                Contender::all(groups, &floors, &ceilings)
+            });
+            let mut contenders = Vec::with_capacity(groups.len());
+            contenders.extend(blocks.into_iter().flatten());
+            let contest = Contest {
+                index: self,
+                env,
+                threads,
+                floors: &floors,
+                contenders,
+                found: Window::new(floors.len()),
+                tests: env.meter.counter(DOMINANCE_TESTS),
+                spent: 0,
             };
-            let low = floor.of_group(group, summary);
-            let high = opposite_rank(ceiling.of_group(group, summary));
-            let width = ranking_score([high]) - ranking_score([low]);
-            is_wide |= width > NARROW_MARGINS * margin;
-            best[at] = lowered(low, margin);
-            worst[at] = raised(high, margin);
-            margins.push(margin);
-        }
-        // An aggregate that may be anything keeps its group, whatever the others turn out to be.
-        let is_open = is_wide && margins.len() == floors.len();
-        if !is_open {
-            margins = Vec::new();
-        }
-        Self {
-            group,
-            best,
-            worst,
-            margins,
-            is_open,
-        }
-    }
-
-    /// Takes in ranks that its aggregates in floats cannot beat.
-    fn tighten(&mut self, bounds: &[i64]) {
-        for ((best, &bound), &margin) in self.best.iter_mut().zip(bounds).zip(&self.margins) {
-            *best = lowered(bound, margin).max(*best);
-        }
-    }
-
-    /// Aggregates its rows, which the reader's scan has yet to pass.
-    fn read(&mut self, query: &AggregateQuery, reader: &mut TupleReader) -> Result<()> {
-        let mut totals = Totals::new(query);
-        reader.aggregate(self.group.rows.clone(), query, &mut totals)?;
-        for (at, rank) in ranks(query, &totals.values(query)).into_iter().enumerate() {
-            self.best[at] = lowered(rank, self.margins[at]);
-            self.worst[at] = raised(rank, self.margins[at]);
-        }
-        self.is_open = false;
-        Ok(())
+            contest.run()
+        })
     }
 }
 
 struct Contest<'a> {
     index: &'a Index,
-    query: &'a AggregateQuery,
     env: &'a Env,
-    floors: Vec<Floor<'a>>,
+    threads: Threads,
+    floors: &'a [Floor<'a>],
     /// In stored order.
     contenders: Vec<Contender<'a>>,
-    reader: TupleReader<'a>,
     /// The skyline of the worst corners of the groups that were read one by one. Each took a seek,
     /// so they are few.
     found: Window<i64>,
@@ -180,50 +79,79 @@ struct Contest<'a> {
     spent: u64,
 }
 
-impl<'a> Contest<'a> {
-    fn enter(&mut self, groups: &'a [Group], ceilings: &[Floor]) {
-        let mut summary = Summary::default();
-        for group in groups {
-            self.env.disk.cancellation().check();
-            summary.set_to_group(group);
-            let contender = Contender::new(group, &summary, &self.floors, ceilings);
-            self.contenders.push(contender);
+impl Contest<'_> {
+    fn run(mut self) -> Result<Vec<Extent>> {
+        self.prune()?;
+        for step in [
+            Self::read_seeds,
+            Self::tighten_by_cells,
+            Self::read_best_first,
+        ] {
+            step(&mut self)?;
+            // Only the groups that were read have new worst corners.
+            self.contenders
+                .retain(|each| !self.found.dominates(each.best(), &mut self.tests));
         }
+        let rest = self.open();
+        if !rest.is_empty() {
+            self.sweep(&rest)?;
+            self.prune()?;
+        }
+        let groups = self.contenders.iter().map(|each| each.group.extent());
+        Ok(groups.collect())
     }
 
     /// Drops the groups that another surely dominates.
     fn prune(&mut self) -> Result<()> {
         let dims = self.floors.len();
-        let worst = Vec::from_iter(self.contenders.iter().flat_map(|each| &each.worst).copied());
+        let mut worst = Vec::with_capacity(self.contenders.len() * dims);
+        for each in &self.contenders {
+            worst.extend_from_slice(each.worst());
+        }
         let solver = Solver::of(self.env)?;
         let winners = solver.skyline(&worst, dims);
         solver.report(&self.env.meter);
 
+        // A group's best corner is not dominated unless its worst is.
+        let mut stays = vec![false; self.contenders.len()];
+        for &winner in &winners {
+            stays[winner as usize] = true;
+        }
+        if winners.len() == stays.len() {
+            return Ok(());
+        }
         let corner = |at: u32| &worst[at as usize * dims..][..dims];
         let mut corners = Vec::from_iter(winners.into_iter().map(corner));
         let mut tree = CornerTree::default();
         push_by_halves(&mut tree, &mut corners, 0);
 
-        let mut tests = 0;
-        self.contenders.retain(|each| {
+        let blocks = stays
+            .chunks_mut(BLOCK_GROUPS)
+            .zip(self.contenders.chunks(BLOCK_GROUPS));
+        let tests = self.threads.map(blocks, |(stays, contenders)| {
             self.env.disk.cancellation().check();
-            !tree.dominates(&each.best, &mut tests)
+            let mut tests = 0;
+            for (stays, each) in stays.iter_mut().zip(contenders) {
+                *stays = *stays || !tree.dominates(each.best(), &mut tests);
+            }
+            tests
         });
-        self.tests.add(tests);
+        self.tests.add(tests.into_iter().sum());
+        let mut stays = stays.into_iter();
+        self.contenders.retain(|_| stays.next() == Some(true));
         Ok(())
     }
 
-    /// The places of the groups that are worth reading, in stored order, and those groups.
-    fn open(&self) -> (Vec<usize>, Vec<&'a Group<'a>>) {
-        let places = self.contenders.iter().enumerate();
-        let open = places.filter(|(_, each)| each.is_open);
-        open.map(|(at, each)| (at, each.group)).unzip()
+    /// The places of the groups that are worth reading, in stored order.
+    fn open(&self) -> Vec<usize> {
+        let places = 0..self.contenders.len();
+        places.filter(|&at| self.contenders[at].is_open()).collect()
     }
 
     fn open_best_first(&self) -> Vec<usize> {
-        let (mut places, _) = self.open();
+        let mut places = self.open();
         places.sort_by_cached_key(|&at| {
-            let best = &self.contenders[at].best;
+            let best = self.contenders[at].best();
             (float_key(ranking_score(best.iter().copied())), best)
         });
         places
@@ -231,7 +159,7 @@ impl<'a> Contest<'a> {
 
     fn is_dominated(&mut self, at: usize) -> bool {
         self.found
-            .dominates(&self.contenders[at].best, &mut self.tests)
+            .dominates(self.contenders[at].best(), &mut self.tests)
     }
 
     fn cost(&self, at: usize) -> u64 {
@@ -253,11 +181,14 @@ impl<'a> Contest<'a> {
 
     fn seek_and_read(&mut self, at: usize) -> Result<()> {
         self.spent += self.cost(at);
+        let ranks = self.ranks(&[at])?;
         let contender = &mut self.contenders[at];
-        self.reader.seek(contender.group.rows.clone());
-        contender.read(self.query, &mut self.reader)?;
-        if self.found.admits(&contender.worst, &mut self.tests, |_| ()) {
-            self.found.push(&contender.worst, ());
+        contender.settle(&ranks);
+        if self
+            .found
+            .admits(contender.worst(), &mut self.tests, |_| ())
+        {
+            self.found.push(contender.worst(), ());
         }
         Ok(())
     }
@@ -271,11 +202,44 @@ impl<'a> Contest<'a> {
         Ok(())
     }
 
+    /// Gives up if the cells of a sample rule out under a quarter of it.
     fn tighten_by_cells(&mut self) -> Result<()> {
-        let (places, groups) = self.open();
-        bound_by_cells(self.index, &self.floors, &groups, self.env, |at, bounds| {
-            self.contenders[places[at]].tighten(bounds);
-        })
+        let open = self.open();
+        if open.len() > 4 * SAMPLED_GROUPS {
+            let step = open.len().div_ceil(SAMPLED_GROUPS);
+            let sample = Vec::from_iter(open.iter().step_by(step).copied());
+            let mut dropped = 0;
+            for &at in &sample {
+                self.tighten(&[at])?;
+                dropped += usize::from(self.is_dominated(at));
+            }
+            if 4 * dropped < sample.len() {
+                return Ok(());
+            }
+        }
+        self.tighten(&open)
+    }
+
+    fn tighten(&mut self, places: &[usize]) -> Result<()> {
+        let dims = self.floors.len();
+        let bounds = self.in_parts(places, |places| {
+            let groups = Vec::from_iter(places.iter().map(|&at| self.contenders[at].group));
+            let mut all = vec![i64::MIN; groups.len() * dims];
+            let keep = |at: usize, own: &[i64]| all[at * dims..][..dims].copy_from_slice(own);
+            bound_by_cells(
+                self.index,
+                self.floors,
+                &groups,
+                CACHED_PAGES,
+                self.env,
+                keep,
+            )?;
+            Ok(all)
+        })?;
+        for (&at, bounds) in places.iter().zip(bounds.chunks_exact(dims)) {
+            self.contenders[at].tighten(bounds);
+        }
+        Ok(())
     }
 
     /// Stops after its trial if the rest is better read by a sweep.
@@ -299,11 +263,49 @@ impl<'a> Contest<'a> {
         Ok(())
     }
 
-    fn sweep(&mut self) -> Result<()> {
-        let (places, groups) = self.open();
-        self.index.sweep(&groups, self.env, |at, reader| {
-            self.contenders[places[at]].read(self.query, reader)
-        })
+    fn sweep(&mut self, places: &[usize]) -> Result<()> {
+        let ranks = self.in_parts(places, |places| self.ranks(places))?;
+        for (&at, ranks) in places.iter().zip(ranks.chunks_exact(self.floors.len())) {
+            self.contenders[at].settle(ranks);
+        }
+        Ok(())
+    }
+
+    /// Shares the groups at `places` among the threads, and joins what `work` gives for each part.
+    fn in_parts(
+        &self,
+        places: &[usize],
+        work: impl Fn(&[usize]) -> Result<Vec<i64>> + Send + Sync,
+    ) -> Result<Vec<i64>> {
+        let rows = |&at: &usize| self.contenders[at].group.size();
+        let parts = self.threads.map(parts(places, rows, self.threads), work);
+        Ok(parts.into_iter().collect::<Result<Vec<_>>>()?.concat())
+    }
+
+    /// Reads the groups at `places`, and gives the ranks of each one's aggregates in floats.
+    fn ranks(&self, places: &[usize]) -> Result<Vec<i64>> {
+        let groups = places.iter().map(|&at| self.contenders[at].group);
+        let extents = Vec::from_iter(groups.map(Group::extent));
+        let dims = self.floors.len();
+        let mut totals = vec![Total::default(); places.len() * dims];
+        let mut scratch = Scratch::default();
+        let mut runs = Vec::new();
+        self.index.scan::<Error>(&extents, self.env, |batch| {
+            runs.clear();
+            runs.extend(key_runs(batch.keys));
+            for (at, Floor { goal, .. }) in self.floors.iter().enumerate() {
+                let formula = &goal.objective.formula;
+                let values = formula.of_rows(batch.values, batch.rows, &mut scratch);
+                for (place, rows) in runs.iter().cloned() {
+                    totals[place * dims + at].add_roughly(goal.aggregation, &values[rows]);
+                }
+            }
+            Ok(())
+        })?;
+        let goals = self.floors.iter().map(|floor| floor.goal).cycle();
+        let rank =
+            |(total, goal): (&Total, Goal)| goal.objective.rank(total.value(goal.aggregation));
+        Ok(totals.iter().zip(goals).map(rank).collect())
     }
 }
 

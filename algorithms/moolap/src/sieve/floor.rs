@@ -5,11 +5,11 @@
 //! between the ends of the range. Any other term is bounded by its interval. The floor is then
 //! lowered by all that rounding could have done, in the rows, in the stored means and here.
 
-use skyproof_core::Direction;
-use skyproof_core::expr::{Binary, Formula, Interval, Unary};
+use skyproof_core::expr::{Binary, Formula, Interval, Scratch, Unary};
+use skyproof_core::{Aggregation, Direction};
 
 use super::curvature::{Analysis, Tolerance, analyse, magnitude};
-use super::summary::{GROUP_TOLERANCE, Group, Summary};
+use super::summary::{Cells, GROUP_TOLERANCE, Group, Summary};
 use crate::bound::{Goal, Unread};
 use crate::totals::Total;
 
@@ -25,12 +25,20 @@ pub(super) struct Floor<'q> {
 }
 
 /// What holds for every summary within one box.
+#[derive(Clone)]
 pub(super) struct BoundPlan {
     costs: Interval,
     terms: Vec<Analysis>,
     slack: f64,
     /// No term is left to its interval, so a smaller box has no better plan.
     pub(super) is_curved: bool,
+}
+
+impl BoundPlan {
+    /// Whether a curved plan needs the ends of the ranges.
+    pub(super) fn has_chords(&self) -> bool {
+        self.terms.iter().any(|term| !term.shape.convex)
+    }
 }
 
 /// Formulas whose real sum is `formula`.
@@ -85,6 +93,21 @@ impl<'q> Floor<'q> {
         self.goal.bound(&Total::default(), unread)
     }
 
+    /// As [`Self::of_group`], by a plan for a box that holds the group.
+    pub(super) fn of_group_by(&self, plan: &BoundPlan, group: &Group, summary: &Summary) -> i64 {
+        match group.exact(&self.goal) {
+            Some(aggregate) => self.goal.objective.rank(aggregate),
+            None => self
+                .goal
+                .bound(&Total::default(), self.unread(summary, Some(plan))),
+        }
+    }
+
+    /// Whether the aggregate follows from the mean cost.
+    pub(super) fn adds(&self) -> bool {
+        matches!(self.goal.aggregation, Aggregation::Sum | Aggregation::Avg)
+    }
+
     /// `tolerance` covers the error of the means that the plan will be used with.
     pub(super) fn plan(&self, ranges: &[Interval], tolerance: Tolerance) -> Option<BoundPlan> {
         if !self.goal.uses_means() {
@@ -116,6 +139,22 @@ impl<'q> Floor<'q> {
         })
     }
 
+    /// A plan for a box around several groups, where that bounds each about as well as its own.
+    pub(super) fn common_plan(
+        &self,
+        ranges: &[Interval],
+        tolerance: Tolerance,
+    ) -> Option<BoundPlan> {
+        let plan = self.plan(ranges, tolerance);
+        plan.filter(|plan| plan.is_curved && self.adds())
+    }
+
+    /// Whether a common plan's slack is small beside this group's costs, as it is unless another
+    /// group has outliers.
+    pub(super) fn suits(&self, plan: &BoundPlan, group: &Summary) -> bool {
+        plan.slack <= 1e-3 * self.cost.of_row(&group.means).abs()
+    }
+
     /// Bounds the rows of `summary`, which lie in the box of `plan`.
     pub(super) fn unread(&self, summary: &Summary, plan: Option<&BoundPlan>) -> Unread {
         let Some(plan) = plan else {
@@ -133,6 +172,23 @@ impl<'q> Floor<'q> {
         self.goal
             .rows_with_mean(summary.rows, plan.costs, least_mean)
     }
+
+    /// As [`Self::unread`] for many cells, where it [adds](Self::adds) and `plan` is curved.
+    pub(super) fn unread_in_cells(
+        &self,
+        cells: &Cells,
+        plan: &BoundPlan,
+        scratch: &mut [Scratch; 2],
+    ) -> Unread {
+        let rounding = (cells.sizes.len() + 4) as f64 * f64::EPSILON;
+        let mut least_mean = -plan.slack;
+        for (term, analysis) in self.terms.iter().zip(&plan.terms) {
+            least_mean += term.least_sum(analysis, cells, scratch) / cells.rows as f64
+                - rounding * magnitude(analysis.range);
+        }
+        self.goal
+            .rows_with_mean(cells.rows, plan.costs, least_mean.max(plan.costs.low))
+    }
 }
 
 impl Term {
@@ -140,126 +196,57 @@ impl Term {
     fn least_mean(&self, analysis: &Analysis, summary: &Summary) -> f64 {
         match self.only_measure {
             _ if analysis.shape.convex => self.formula.of_row(&summary.means),
-            Some(measure) if analysis.shape.concave => {
-                let Interval { low, high, .. } = summary.ranges[measure];
-                let [at_low, at_high] =
-                    [low, high].map(|end| self.formula.of_row(&vec![end; measure + 1]));
-                let share = if high > low {
-                    (summary.means[measure] - low) / (high - low)
-                } else {
-                    0.0
-                };
-                at_low + share * (at_high - at_low)
+            Some(at) if analysis.shape.concave => {
+                let ends = [&summary.lows, &summary.highs];
+                let values = ends.map(|end| self.formula.of_row(end));
+                chord(ends.map(|end| end[at]), values, summary.means[at])
             }
             _ => analysis.range.low,
         }
     }
+
+    /// The sum of [`Self::least_mean`] over the rows of `cells`.
+    fn least_sum(&self, analysis: &Analysis, cells: &Cells, scratch: &mut [Scratch; 2]) -> f64 {
+        let [first, second] = scratch;
+        let count = cells.sizes.len();
+        let Some(measure) = self.only_measure.filter(|_| !analysis.shape.convex) else {
+            let at_means = self.formula.of_rows(&cells.means, count, first);
+            return weighted_sum(at_means, &cells.sizes);
+        };
+        let at_lows = self.formula.of_rows(&cells.lows, count, first);
+        let at_highs = self.formula.of_rows(&cells.highs, count, second);
+        let measures = cells.means.len() / count;
+        let of_cell = |cell: usize| {
+            let at = cell * measures + measure;
+            let ends = [cells.lows[at], cells.highs[at]];
+            cells.sizes[cell] * chord(ends, [at_lows[cell], at_highs[cell]], cells.means[at])
+        };
+        (0..count).map(of_cell).sum()
+    }
+}
+
+/// In four lanes, so that the additions do not wait for one another.
+fn weighted_sum(values: &[f64], weights: &[f64]) -> f64 {
+    let (values, last_values) = values.as_chunks::<4>();
+    let (weights, last_weights) = weights.as_chunks::<4>();
+    let mut lanes = [0.0; 4];
+    for (values, weights) in values.iter().zip(weights) {
+        lanes = std::array::from_fn(|lane| lanes[lane] + values[lane] * weights[lane]);
+    }
+    let last = last_values.iter().zip(last_weights).map(|(x, y)| x * y);
+    lanes.into_iter().chain(last).sum()
+}
+
+/// The height at `x` of the line that has these values at the two ends.
+#[inline]
+fn chord([low, high]: [f64; 2], [at_low, at_high]: [f64; 2], x: f64) -> f64 {
+    let share = if high > low {
+        (x - low) / (high - low)
+    } else {
+        0.0
+    };
+    at_low + share * (at_high - at_low)
 }
 
 #[cfg(test)]
-mod tests {
-    use rand::seq::IndexedRandom;
-    use rand::{RngExt, SeedableRng};
-    use rand_pcg::Pcg64;
-    use skyproof_core::{AggregateQuery, Aggregation, Objective};
-
-    use super::*;
-    use crate::clustered::Chunk;
-    use crate::sieve::summary::{CELL_TOLERANCE, cell_bytes, encode_cell};
-
-    /// The bound from the stored cell of these rows, and the truth, as ranks.
-    fn bound_and_truth(formula: Formula, direction: Direction, values: &[f64]) -> (i64, i64) {
-        let query = AggregateQuery::new([(Aggregation::Sum, Objective::new(formula, direction))]);
-        let floor = Floor::new(Goal::all(&query)[0]);
-        let chunk = Chunk {
-            group: 0,
-            rows: values.len() / 2,
-            measures: 2,
-            values,
-        };
-        let mut bytes = vec![0; cell_bytes(2)];
-        encode_cell(chunk, &Vec::from_iter(0..chunk.rows), &mut bytes);
-        let mut cell = Summary::default();
-        cell.set_to_cell(&bytes, &chunk.ranges(0..chunk.rows));
-        let unread = floor.unread(&cell, floor.plan(&cell.ranges, CELL_TOLERANCE).as_ref());
-        let mut total = Total::default();
-        for row in values.chunks(2) {
-            total.add(Aggregation::Sum, floor.goal.objective.formula.of_row(row));
-        }
-        (
-            floor.goal.bound(&Total::default(), unread),
-            floor.goal.bound(&total, floor.goal.no_rows()),
-        )
-    }
-
-    #[test]
-    fn means_bound_far_more_tightly_than_minima() {
-        let cases = [
-            ("x + y", Direction::Min, 20.0),
-            ("x^2", Direction::Min, 50.0),
-            ("x^2 + y^2", Direction::Max, -164.0),
-        ];
-        for (text, direction, expected) in cases {
-            let (bound, _) = bound_and_truth(
-                Formula::parse(text, &["x", "y"]).unwrap(),
-                direction,
-                &[1.0, 9.0, 9.0, 1.0],
-            );
-            let cost = crate::queue::ranking_score([bound]);
-            assert!(expected - 1e-3 < cost && cost <= expected, "{text}: {cost}");
-        }
-    }
-
-    fn random_formula(rng: &mut Pcg64, depth: u32) -> Formula {
-        use {Binary::*, Unary::*};
-        let constant = Formula::Constant(
-            *[-3.0, -2.0, -1.0, 0.0, 0.1, 0.5, 1.0, 1.5, 2.0, 3.0, 5.0]
-                .choose(rng)
-                .unwrap(),
-        );
-        match if depth == 0 {
-            rng.random_range(0..3)
-        } else {
-            rng.random_range(1..9)
-        } {
-            0 => constant,
-            column @ (1 | 2) => Formula::Column(column - 1),
-            3 => Formula::unary(
-                *[Negate, Abs, Sqrt, Ln, Exp].choose(rng).unwrap(),
-                random_formula(rng, depth - 1),
-            ),
-            4 | 5 => Formula::binary(Power, random_formula(rng, depth - 1), constant),
-            _ => {
-                let op = *[Add, Subtract, Multiply, Divide, Least, Greatest]
-                    .choose(rng)
-                    .unwrap();
-                Formula::binary(
-                    op,
-                    random_formula(rng, depth - 1),
-                    random_formula(rng, depth - 1),
-                )
-            }
-        }
-    }
-
-    #[test]
-    fn no_bound_passes_the_truth() {
-        let mut rng = Pcg64::seed_from_u64(1);
-        for _ in 0..200_000 {
-            let formula = random_formula(&mut rng, 3);
-            let centre = *[0.0, 1.0, -1.0, 3.0, 1e9, 1e-42, 1e39, -1e-200]
-                .choose(&mut rng)
-                .unwrap();
-            let spread = *[0.0, 1e-15, 1e-7, 0.5, 4.0].choose(&mut rng).unwrap()
-                * if centre == 0.0 { 1.0 } else { centre };
-            let values = Vec::from_iter(
-                (0..2 * rng.random_range(1..5))
-                    .map(|_| centre + spread * rng.random_range(-1.0..1.0)),
-            );
-            for direction in [Direction::Min, Direction::Max] {
-                let (bound, truth) = bound_and_truth(formula.clone(), direction, &values);
-                assert!(bound <= truth, "{formula:?} {direction:?} on {values:?}");
-            }
-        }
-    }
-}
+mod tests;

@@ -1,10 +1,10 @@
-//! The index as a file: a header page, then the tuples, the cells, the groups and the labels, each
-//! in whole pages.
+//! The index as a file: a header page, then the tuples, the cells, the groups, the labels and the
+//! annex, each in whole pages.
 //!
 //! The header is 16 bytes of [`MAGIC`] and then little-endian `u64`: the format's version, the
-//! number of measures, the bytes of a tuple, and the number of records in each of the four
-//! sections. The labels' records are single bytes. Every page ends in a checksum, which is verified
-//! when the page is used.
+//! number of measures, the bytes of a tuple, and the number of records in each of the five
+//! sections. Those of the labels and the annex are single bytes. Every page ends in a checksum,
+//! which is verified when the page is used.
 
 use std::fs::File;
 use std::io::Read;
@@ -22,9 +22,9 @@ use crate::tuples::TupleReader;
 
 /// The first byte is no text in UTF-8, so no CSV file starts like this.
 const MAGIC: &[u8; 16] = b"\x89skyproof index\n";
-/// Version 2 differs only in what the notes of its labels may hold.
+/// Version 2 adds to the notes of the labels, and has the annex, whose length was 0 before.
 const VERSION: u64 = 2;
-const HEADER_BYTES: usize = MAGIC.len() + 7 * size_of::<u64>();
+const HEADER_BYTES: usize = MAGIC.len() + size_of::<[u64; 8]>();
 /// An index up to this size is verified whole when it is opened, which takes a few milliseconds.
 const VERIFY_WHOLE_BYTES: u64 = 16 << 20;
 
@@ -36,15 +36,18 @@ pub struct Index {
     pub(super) cells: Section,
     pub(super) groups: Section,
     labels: Section,
+    /// What its user keeps for only some queries.
+    annex: Section,
     /// An index with no file name has no labels, and its groups' numbers may have gaps.
     is_scratch: bool,
 }
 
-fn record_bytes(measures: usize, tuple_bytes: usize) -> [usize; 4] {
+fn record_bytes(measures: usize, tuple_bytes: usize) -> [usize; 5] {
     [
         tuple_bytes,
         cell_bytes(measures),
         group_words(measures) * size_of::<f64>(),
+        1,
         1,
     ]
 }
@@ -85,10 +88,16 @@ impl Index {
 
     /// Builds an index and puts it in the place of any file at `path`, all at once. Every group
     /// must have rows.
-    pub fn store(data: &Facts, labels: &Labels, path: &Path, env: &Env) -> Result<()> {
+    pub fn store(
+        data: &Facts,
+        labels: &Labels,
+        annex: &[u8],
+        path: &Path,
+        env: &Env,
+    ) -> Result<()> {
         let replacement = Replacement::begin(path)?;
         let file = replacement.paged(page_size(data.rows.value_columns(), tuple_bytes(data)))?;
-        Self::write(data, labels, file, env)?;
+        Self::write(data, labels, annex, file, env)?;
         Ok(replacement.commit()?)
     }
 
@@ -96,10 +105,16 @@ impl Index {
         let file = env
             .disk
             .temp_file(page_size(data.rows.value_columns(), tuple_bytes(data)))?;
-        Self::write(data, &Labels::default(), file, env)
+        Self::write(data, &Labels::default(), &[], file, env)
     }
 
-    fn write(data: &Facts, labels: &Labels, file: PagedFile, env: &Env) -> Result<Self> {
+    fn write(
+        data: &Facts,
+        labels: &Labels,
+        annex: &[u8],
+        file: PagedFile,
+        env: &Env,
+    ) -> Result<Self> {
         let name = Arc::<str>::from("the index");
         let disk = &env.disk;
         let measures = data.rows.value_columns();
@@ -127,14 +142,18 @@ impl Index {
         let tuples = tuples.finish()?;
         let cells = copy(cells)?;
         let groups = copy(groups)?;
-        let mut text = next_section(1);
-        text.push_records(&labels.encode())?;
-        let labels = text.finish()?;
+        let write_bytes = |bytes: &[u8]| {
+            let mut writer = next_section(1);
+            writer.push_records(bytes)?;
+            writer.finish()
+        };
+        let labels = write_bytes(&labels.encode())?;
+        let annex = write_bytes(annex)?;
 
         let shape = [VERSION, measures as u64, tuples.record_bytes as u64];
         let words = shape
             .into_iter()
-            .chain([&tuples, &cells, &groups, &labels].map(|section| section.records));
+            .chain([&tuples, &cells, &groups, &labels, &annex].map(|section| section.records));
         header[..HEADER_BYTES].copy_from_slice(&Vec::from_iter(
             MAGIC
                 .iter()
@@ -151,6 +170,7 @@ impl Index {
             cells,
             groups,
             labels,
+            annex,
             is_scratch: true,
         })
     }
@@ -179,6 +199,7 @@ impl Index {
             cells,
             groups,
             labels,
+            annex,
         ] = Vec::from_iter(words)[..]
         else {
             return Err(truncated(PAGE_SIZE as u64));
@@ -194,7 +215,7 @@ impl Index {
         let plausible =
             measures < 1 << 20 && (measures * 8).max(1) <= tuple_bytes && tuple_bytes < 1 << 24;
         if !plausible
-            || [tuples, cells, groups, labels]
+            || [tuples, cells, groups, labels, annex]
                 .iter()
                 .any(|&records| records >= 1 << 38)
         {
@@ -210,10 +231,10 @@ impl Index {
         disk.read(&file, 0, &mut header)?;
         verify(&header, 0, &name)?;
 
-        let counts = [tuples, cells, groups, labels];
+        let counts = [tuples, cells, groups, labels, annex];
         let sizes = record_bytes(measures, tuple_bytes);
         let mut next_page = 1;
-        let [tuples, cells, groups, labels] = std::array::from_fn(|at| {
+        let [tuples, cells, groups, labels, annex] = std::array::from_fn(|at| {
             let file = file.clone();
             let sealed_as = Some(name.clone());
             let section = Section {
@@ -241,6 +262,7 @@ impl Index {
             cells,
             groups,
             labels,
+            annex,
             is_scratch: false,
         };
         if length <= VERIFY_WHOLE_BYTES {
@@ -251,7 +273,13 @@ impl Index {
 
     /// Checks every page.
     pub fn verify(&self, disk: &Disk) -> Result<()> {
-        for section in [&self.tuples, &self.cells, &self.groups, &self.labels] {
+        for section in [
+            &self.tuples,
+            &self.cells,
+            &self.groups,
+            &self.labels,
+            &self.annex,
+        ] {
             section.read_all(disk, |_| Ok(()))?;
         }
         Ok(())
@@ -261,12 +289,12 @@ impl Index {
         self.tuples.records
     }
 
+    pub fn annex(&self, disk: &Disk) -> Result<Vec<u8>> {
+        self.annex.read_bytes(disk)
+    }
+
     pub fn labels(&self, disk: &Disk) -> Result<Labels> {
-        let mut bytes = Vec::new();
-        self.labels.read_all(disk, |part| {
-            bytes.extend_from_slice(part);
-            Ok(())
-        })?;
+        let bytes = self.labels.read_bytes(disk)?;
         let fits = |labels: &Labels| {
             labels.measures.len() == self.measures
                 && labels.keys.len() == self.groups.records as usize * labels.by.len()

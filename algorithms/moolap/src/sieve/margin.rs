@@ -8,26 +8,34 @@ use skyproof_core::Aggregation;
 use skyproof_core::expr::{Binary, Formula, Interval, Unary};
 
 use super::curvature::{Analysis, NEITHER, binary, magnitude, power, unary};
-use super::summary::Summary;
 use crate::bound::Goal;
+use crate::totals::ROUGH_ERROR;
 
 /// Up to here a whole float equals its shortest decimal.
 const LARGEST_EXACT_WHOLE: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
 
-/// The most by which the two aggregates of these rows differ. One is missing just if the other is.
-/// `None` if the aggregate on decimals may be anything.
-pub(super) fn margin(goal: &Goal, group: &Summary) -> Option<f64> {
+/// The most by which the two aggregates of a group differ, given its [`row_margin`].
+pub(super) fn group_margin(goal: &Goal, row_margin: f64, rows: u64) -> f64 {
+    match goal.aggregation {
+        Aggregation::Sum => row_margin * rows as f64,
+        _ => row_margin,
+    }
+}
+
+/// The most that a row within `ranges` adds to the difference of the two aggregates. One is missing
+/// just if the other is. `None` if the aggregate on decimals may be anything.
+pub(super) fn row_margin(goal: &Goal, ranges: &[Interval]) -> Option<f64> {
     let formula = &goal.objective.formula;
     let adds = matches!(goal.aggregation, Aggregation::Sum | Aggregation::Avg);
-    if (!adds && is_alike(formula)) || lacks_a_measure(formula, &group.ranges) {
+    if (!adds && is_alike(formula)) || lacks_a_measure(formula, ranges) {
         return Some(0.0);
     }
-    let row = analyse_on_decimals(formula, &group.ranges)?;
-    // The second term covers the rounding of the sum and of the average, in both ways.
-    let per_row = 2.0 * row.error + 4.0 * f64::EPSILON * magnitude(row.range);
+    let row = analyse_on_decimals(formula, ranges)?;
+    // The second term covers the rounding of the sum and of the average, in both ways, and
+    // that the rows of a contender are added roughly.
+    let per_row = 2.0 * row.error + (4.0 * f64::EPSILON + ROUGH_ERROR) * magnitude(row.range);
     match goal.aggregation {
         Aggregation::Count => Some(0.0),
-        Aggregation::Sum => Some(per_row * group.rows as f64),
         _ => Some(per_row),
     }
 }

@@ -7,10 +7,11 @@
 //! the search turns into a scan ([`search`]).
 //!
 //! For a caller that works out aggregates on decimals, [`contenders`] sifts in the same way, with a
-//! [`margin`] for rounding.
+//! [`margin`] for rounding, and the caller then reads them by a [`scan`].
 
 mod build;
 mod cells;
+mod contender;
 mod contenders;
 mod curvature;
 mod floor;
@@ -18,11 +19,13 @@ mod index;
 mod labels;
 mod margin;
 mod reading;
+mod scan;
 mod search;
 mod summary;
 
 pub use index::Index;
 pub use labels::Labels;
+pub use scan::{key_runs, parts};
 use skyproof_core::{Aggregate, Algorithm, Env, Facts, Prepared, Result};
 
 use crate::made::decline_unstored;

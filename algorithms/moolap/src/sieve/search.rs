@@ -6,6 +6,7 @@
 //! 4. Read the rest best first, giving out results as they become certain. That takes a seek for
 //!    each group, so if it has cost a twentieth of a scan and finishing this way could cost more
 //!    than the scan, sweep the rest in stored order.
+//! 5. Where that meets a large skyline, leave the tests to one vector skyline at the end.
 //!
 //! A sweep seeks only over long gaps, so a query never reads for much longer than a scan would. Its
 //! memory follows the groups, and has no budget.
@@ -17,6 +18,7 @@ use skyproof_classic::Window;
 use skyproof_core::{
     Aggregate, AggregateQuery, Counter, DOMINANCE_TESTS, Env, GroupRow, Prepared, Result, Sink,
 };
+use skyproof_vector::Solver;
 
 use super::Index;
 use super::cells::bound_by_cells;
@@ -28,6 +30,10 @@ use crate::queue::ranking_score;
 use crate::totals::{Totals, ranks};
 use crate::tuples::TupleReader;
 use crate::winners::Aggregated;
+
+/// A sweep tests a group against at most so many others, or one for each of its rows. More tests
+/// would cost more than the reading that they may save.
+const MOST_TESTS: u64 = 256;
 
 impl Prepared<Aggregate> for Index {
     fn answer(
@@ -61,6 +67,7 @@ impl Prepared<Aggregate> for Index {
             reader,
             found,
             rows: Vec::new(),
+            untested: Vec::new(),
             tests,
             seek: seek_bytes(env),
             spent: 0,
@@ -75,8 +82,7 @@ impl Prepared<Aggregate> for Index {
         search.tighten_by_cells(&mut candidates, env)?;
         search.read_best_first(&mut candidates, out)?;
         search.sweep(candidates)?;
-        search.emit_better_than(None, out);
-        Ok(())
+        search.finish(env, out)
     }
 }
 
@@ -114,6 +120,8 @@ struct SieveSearch<'a> {
     found: Window<i64, usize>,
     /// `None` once given out.
     rows: Vec<Option<(ScoredPoint, GroupRow)>>,
+    /// Groups that were read while `found` was too large to test them against.
+    untested: Vec<GroupRow>,
     tests: Counter,
     seek: u64,
     /// What reading groups one by one has cost, in bytes.
@@ -144,11 +152,15 @@ impl SieveSearch<'_> {
     }
 
     /// Aggregates a group that the reader's scan has yet to pass.
-    fn read(&mut self, group: &Group) -> Result<()> {
+    fn aggregates(&mut self, group: &Group) -> Result<Vec<f64>> {
         let mut totals = Totals::new(self.query);
         self.reader
             .aggregate(group.rows.clone(), self.query, &mut totals)?;
-        let aggregates = totals.values(self.query);
+        Ok(totals.values(self.query))
+    }
+
+    fn read(&mut self, group: &Group) -> Result<()> {
+        let aggregates = self.aggregates(group)?;
         let point = ranks(self.query, &aggregates);
         if self.found.admits(&point, &mut self.tests, |_| ()) {
             self.found.push(&point, self.rows.len());
@@ -191,11 +203,18 @@ impl SieveSearch<'_> {
     fn tighten_by_cells(&mut self, candidates: &mut Vec<Candidate>, env: &Env) -> Result<()> {
         self.prune_for_sweep(candidates);
         let groups = Vec::from_iter(candidates.iter().map(|candidate| candidate.group));
-        bound_by_cells(self.index, &self.floors, &groups, env, |at, bounds| {
-            let old = candidates[at].bound.point.iter();
-            let point = old.zip(bounds).map(|(&old, &new)| old.max(new));
-            candidates[at].bound = ScoredPoint::new(point.collect());
-        })
+        bound_by_cells(
+            self.index,
+            &self.floors,
+            &groups,
+            usize::MAX,
+            env,
+            |at, bounds| {
+                let old = candidates[at].bound.point.iter();
+                let point = old.zip(bounds).map(|(&old, &new)| old.max(new));
+                candidates[at].bound = ScoredPoint::new(point.collect());
+            },
+        )
     }
 
     /// Leaves in `candidates` those that are better read by a sweep.
@@ -237,10 +256,42 @@ impl SieveSearch<'_> {
             self.reader
                 .seek(run[0].group.rows.start..run[run.len() - 1].group.rows.end);
             for candidate in run {
-                if !self.is_dominated(candidate) {
-                    self.read(candidate.group)?;
+                let group = candidate.group;
+                if self.found.len() as u64 > group.size().max(MOST_TESTS) {
+                    let aggregates = self.aggregates(group)?;
+                    self.untested.push(GroupRow::new(group.id, &aggregates));
+                } else if !self.is_dominated(candidate) {
+                    self.read(group)?;
                 }
             }
+        }
+        Ok(())
+    }
+
+    /// Gives out the rest of the skyline.
+    fn finish(mut self, env: &Env, out: &mut Sink<GroupRow>) -> Result<()> {
+        if self.untested.is_empty() {
+            self.emit_better_than(None, out);
+            return Ok(());
+        }
+        let mut points = Vec::new();
+        let mut rows = Vec::new();
+        for (place, &at) in self.found.tags().iter().enumerate() {
+            points.extend_from_slice(self.found.point(place));
+            rows.push(self.rows[at].take().map(|(_, row)| row));
+        }
+        for row in self.untested {
+            points.extend(ranks(self.query, &Vec::from_iter(row.aggregates())));
+            rows.push(Some(row));
+        }
+        let solver = Solver::of(env)?;
+        let winners = solver.skyline(&points, self.floors.len());
+        solver.report(&env.meter);
+        for row in winners
+            .into_iter()
+            .filter_map(|at| rows[at as usize].take())
+        {
+            out.emit(row);
         }
         Ok(())
     }

@@ -17,6 +17,7 @@ use crate::bound::Goal;
 use crate::clustered::{Chunk, widen};
 use crate::section::SectionWriter;
 use crate::totals::Total;
+use crate::tuples::Extent;
 
 pub(super) const GROUP_TOLERANCE: Tolerance = Tolerance {
     relative: 4.0 * f64::EPSILON,
@@ -41,6 +42,9 @@ pub(super) struct Summary {
     pub(super) rows: u64,
     pub(super) ranges: Vec<Interval>,
     pub(super) means: Vec<f64>,
+    /// The ends of the ranges, as rows for a formula.
+    pub(super) lows: Vec<f64>,
+    pub(super) highs: Vec<f64>,
 }
 
 impl Summary {
@@ -48,11 +52,15 @@ impl Summary {
         self.rows = rows;
         self.ranges.clear();
         self.means.clear();
+        self.lows.clear();
+        self.highs.clear();
     }
 
     #[inline]
     fn push(&mut self, range: Interval, mean: f64) {
         self.ranges.push(range);
+        self.lows.push(range.low);
+        self.highs.push(range.high);
         self.means.push(if mean.is_finite() {
             mean.max(range.low).min(range.high)
         } else {
@@ -90,6 +98,50 @@ impl Summary {
                 },
                 sum / count,
             );
+        }
+    }
+}
+
+/// Several cells of a group, each as a row for a formula.
+#[derive(Default)]
+pub(super) struct Cells {
+    pub(super) rows: u64,
+    /// The rows of each.
+    pub(super) sizes: Vec<f64>,
+    pub(super) means: Vec<f64>,
+    pub(super) lows: Vec<f64>,
+    pub(super) highs: Vec<f64>,
+}
+
+impl Cells {
+    /// Sets all but the ends of their ranges. `group` are the ranges of their group.
+    pub(super) fn set(&mut self, records: &[u8], group: &[Interval]) {
+        let cells = records.chunks_exact(cell_bytes(group.len()));
+        let size = |cell: &[u8]| f64::from(f32::from_le_bytes(cell.as_chunks().0[0]));
+        self.sizes.clear();
+        self.sizes.extend(cells.map(size));
+        self.rows = self.sizes.iter().map(|&size| u64::from(size as u32)).sum();
+        decode_field(records, group, 2, &mut self.means);
+    }
+
+    pub(super) fn set_ends(&mut self, records: &[u8], group: &[Interval]) {
+        decode_field(records, group, 0, &mut self.lows);
+        decode_field(records, group, 1, &mut self.highs);
+    }
+}
+
+/// Sets `values` to one of the three fields of each measure of each cell, moved into the range of
+/// its group. One that is not finite becomes NaN.
+fn decode_field(records: &[u8], group: &[Interval], field: usize, values: &mut Vec<f64>) {
+    let cells = records.as_chunks().0.chunks_exact(1 + 3 * group.len());
+    values.resize(cells.len() * group.len(), 0.0);
+    for (measure, &Interval { low, high, .. }) in group.iter().enumerate() {
+        for (row, cell) in values.chunks_exact_mut(group.len()).zip(cells.clone()) {
+            let stored = f64::from(f32::from_le_bytes(cell[1 + 3 * measure + field]));
+            // Unlike `max` and `min`, these are one instruction each.
+            let raised = if stored < low { low } else { stored };
+            let within = if raised > high { high } else { raised };
+            row[measure] = within + 0.0 * stored;
         }
     }
 }
@@ -140,6 +192,30 @@ impl<'a> Group<'a> {
             .chunks_exact(group_words(measures))
             .map(group)
             .collect()
+    }
+
+    /// Of each measure, in all of `groups`.
+    pub(super) fn ranges_of<'g>(groups: impl Iterator<Item = &'g Self>) -> Vec<Interval>
+    where
+        'a: 'g,
+    {
+        let mut ranges = Vec::new();
+        for group in groups {
+            ranges.resize(group.measures.len(), Interval::EMPTY);
+            for (range, &[low, high, _, count]) in ranges.iter_mut().zip(group.measures) {
+                range.low = range.low.min(low);
+                range.high = range.high.max(high);
+                range.maybe_missing |= count < group.size() as f64;
+            }
+        }
+        ranges
+    }
+
+    pub(super) fn extent(&self) -> Extent {
+        Extent {
+            group: self.id,
+            tuples: self.rows.clone(),
+        }
     }
 
     pub(super) fn size(&self) -> u64 {

@@ -5,7 +5,9 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 use skyproof_core::Aggregation::{self, Avg, Count, Max, Min, Sum};
 use skyproof_core::storage::{Disk, IoMode};
-use skyproof_core::{AggregateQuery, DOMINANCE_TESTS, Direction, Env, Facts, GroupRow, Missing};
+use skyproof_core::{
+    AggregateQuery, DOMINANCE_TESTS, Direction, Env, Error, Facts, GroupRow, Missing,
+};
 use skyproof_moolap::{Index, Labels};
 
 use crate::fractions::{Fraction, skyline_on_paper};
@@ -39,8 +41,13 @@ fn env() -> Env {
 fn index_of(data: &Facts) -> Index {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("index");
-    Index::store(data, &Labels::default(), &path, &env()).unwrap();
+    Index::store(data, &Labels::default(), &[], &path, &env()).unwrap();
     Index::open(&path, &env().disk).unwrap()
+}
+
+fn contenders_of(index: &Index, query: &AggregateQuery, env: &Env) -> Vec<u32> {
+    let extents = index.contenders(query, env).unwrap();
+    extents.iter().map(|extent| extent.group).collect()
 }
 
 fn winners(index: &Index, query: &AggregateQuery, env: &mut Env) -> Vec<u32> {
@@ -108,7 +115,7 @@ fn contenders_hold_the_skyline_of_exact_fractions() {
             let query = random_query(&mut rng);
             let expected = skyline_on_paper(&fractions, &query);
             let holds_all = |found: &[u32]| expected.iter().all(|group| found.contains(group));
-            let contenders = index.contenders(&query, &env()).unwrap();
+            let contenders = contenders_of(&index, &query, &env());
             assert!(contenders.is_sorted_by(|a, b| a < b));
             assert!(holds_all(&contenders), "{query:?} on {groups:?}");
             lost_by_floats += usize::from(!holds_all(&winners(&index, &query, &mut env())));
@@ -123,11 +130,8 @@ fn contenders_hold_the_skyline_of_exact_fractions() {
 #[test]
 fn ties_allow_dominance_only_where_nothing_is_rounded() {
     let index = index_of(&facts_of(&[vec![[0.7, 1.0]; 3], vec![[0.7, 2.0]; 3]]));
-    let contenders = |tied: (Aggregation, &str)| {
-        index
-            .contenders(&minimise(&[tied, (Sum, "m2")]), &env())
-            .unwrap()
-    };
+    let contenders =
+        |tied: (Aggregation, &str)| contenders_of(&index, &minimise(&[tied, (Sum, "m2")]), &env());
     for tied in [(Min, "m1"), (Max, "m1"), (Count, "1"), (Count, "m1 - m2")] {
         assert_eq!(contenders(tied), [0], "{tied:?}");
     }
@@ -140,7 +144,7 @@ fn ties_allow_dominance_only_where_nothing_is_rounded() {
 fn an_infinite_or_empty_table_has_its_contenders() {
     let query = minimise(&[(Sum, "m1"), (Avg, "m1 * m2")]);
     let infinite = index_of(&facts([(0, [f64::NEG_INFINITY, 1.0]), (1, [1.0, 1.0])]));
-    assert!(infinite.contenders(&query, &env()).unwrap().contains(&0));
+    assert!(contenders_of(&infinite, &query, &env()).contains(&0));
     assert!(
         index_of(&facts([]))
             .contenders(&query, &env())
@@ -162,8 +166,8 @@ fn a_skewed_table_is_hardly_read() {
     let index = index_of(&data);
     let pages = |env: &Env| env.meter.snapshot()["data_pages_read"];
     let scan = env();
-    let all = Vec::from_iter(0..100);
-    index.visit_groups(&all, &scan, &mut |_, _| Ok(())).unwrap();
+    let all = index.extents(&scan).unwrap();
+    index.scan::<Error>(&all, &scan, |_| Ok(())).unwrap();
 
     for (formulas, most) in [
         (["m1", "m2"], 0.0),
@@ -173,7 +177,7 @@ fn a_skewed_table_is_hardly_read() {
     ] {
         let query = minimise(&formulas.map(|formula| (Sum, formula)));
         let metered = env();
-        let contenders = index.contenders(&query, &metered).unwrap();
+        let contenders = contenders_of(&index, &query, &metered);
         assert_eq!(contenders, winners(&index, &query, &mut env()));
         let share = pages(&metered) / pages(&scan);
         assert!(share <= most, "{formulas:?}: {share}");
@@ -201,20 +205,23 @@ fn a_large_skyline_takes_few_tests_for_each_group() {
 }
 
 #[test]
-fn chosen_groups_are_visited_row_by_row() {
+fn chosen_groups_are_scanned_in_order() {
     let rows = Vec::from_iter((0..3000).map(|row| (row / 300, [f64::from(row), 0.5])));
     let mut data = facts(rows.clone());
     data.clustered = true;
     data.tuple_bytes = 500;
     let chosen = [1, 2, 4, 9];
     let mut visited = Vec::new();
-    let mut visit = |group, row: &[f64]| {
-        visited.push((group, [row[0], row[1]]));
+    let index = index_of(&data);
+    let mut extents = index.extents(&env()).unwrap();
+    extents.retain(|extent| chosen.contains(&extent.group));
+    let scanned = index.scan::<Error>(&extents, &env(), |batch| {
+        for (&place, row) in batch.keys.iter().zip(batch.values.chunks(2)) {
+            visited.push((chosen[place as usize], [row[0], row[1]]));
+        }
         Ok(())
-    };
-    index_of(&data)
-        .visit_groups(&chosen, &env(), &mut visit)
-        .unwrap();
+    });
+    scanned.unwrap();
     let expected = rows.into_iter().filter(|(group, _)| chosen.contains(group));
     assert_eq!(visited, Vec::from_iter(expected));
 }

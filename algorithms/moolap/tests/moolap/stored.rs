@@ -72,11 +72,25 @@ fn assert_opens_whole(path: &str) {
 fn a_new_index_has_the_bytes_of_the_fixture() {
     let dir = tempfile::tempdir().unwrap();
     let (data, labels) = sample();
-    Index::store(&data, &labels, &dir.path().join("index"), &env()).unwrap();
+    Index::store(&data, &labels, &[], &dir.path().join("index"), &env()).unwrap();
     assert!(
         fs::read(dir.path().join("index")).unwrap() == fs::read(VERSION_2).unwrap(),
         "a new format needs a new version"
     );
+}
+
+#[test]
+fn the_annex_is_kept_and_checked() {
+    let dir = tempfile::tempdir().unwrap();
+    let (data, labels) = sample();
+    let path = dir.path().join("index");
+    let annex = Vec::from_iter((0..10_000).map(|at| at as u8));
+    Index::store(&data, &labels, &annex, &path, &env()).unwrap();
+    let index = Index::open(&path, &env().disk).unwrap();
+    assert_eq!(index.annex(&env().disk).unwrap(), annex);
+    let mut bytes = fs::read(&path).unwrap();
+    *bytes.last_mut().unwrap() ^= 1;
+    assert!(refusal(&bytes).contains("is damaged"));
 }
 
 #[test]
@@ -119,7 +133,7 @@ fn damage_in_a_large_index_shows_when_the_page_is_used() {
     let (mut data, labels) = sample();
     let path = dir.path().join("index");
     data.tuple_bytes = 200_000;
-    Index::store(&data, &labels, &path, &env()).unwrap();
+    Index::store(&data, &labels, &[], &path, &env()).unwrap();
     let mut bytes = fs::read(&path).unwrap();
     bytes[500_000] ^= 1;
     fs::write(&path, bytes).unwrap();

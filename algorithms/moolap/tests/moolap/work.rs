@@ -96,6 +96,22 @@ fn sieve_turns_into_a_scan_where_nothing_can_be_pruned() {
 }
 
 #[test]
+fn sieve_takes_few_tests_for_each_group_of_a_large_skyline() {
+    let groups = 20_000;
+    let rows = (0..groups).flat_map(|group| {
+        let place = f64::from(group * 7919 % groups);
+        let loss = if group % 10 == 0 { 3.0 } else { 0.0 };
+        [
+            (group, [place, loss - place]),
+            (group, [place + 0.5, loss - place]),
+        ]
+    });
+    let query = minimise(&[(Sum, "m1^2"), (Avg, "m2")]);
+    let tests = work(&Sieve, &facts(rows), &query, Params::default())["dominance_tests"];
+    assert!(tests < 500.0 * f64::from(groups), "{tests}");
+}
+
+#[test]
 fn the_queue_spills_only_past_its_budget() {
     let data =
         facts((0..3000).map(|group| (group, [f64::from(group % 61), f64::from(group % 59)])));

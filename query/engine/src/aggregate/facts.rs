@@ -3,19 +3,19 @@
 use skyproof_core::expr::Binary;
 use skyproof_core::{Aggregation, Env, Facts, RelationBuilder};
 use skyproof_moolap::Labels;
-use skyproof_table::{Error, Kind, Needs, Number, Result, Table, setting, words};
+use skyproof_table::{Error, Kind, Needs, Result, Table, setting, words};
 
-use super::objectives::{Aggregate, Objectives};
+use super::block::{Block, Measure};
+use super::objectives::Objectives;
 use crate::choose::Units;
-use crate::exact::Arithmetic;
+use crate::exact::{Arithmetic, Operands};
 use crate::query::{Function, Query};
-use crate::reading::{Cells, KeyList, Keys, MissingValues, Reader, Row, Slot, check_units};
+use crate::reading::{KeyList, Keys, MissingValues, Reader, Slot, check_units};
 use crate::run::Run;
 
 /// Gathers rows as the algorithms take them, in memory that does not grow with them.
 pub(super) struct FactsBuilder {
     rows: RelationBuilder,
-    floats: Vec<f64>,
 }
 
 impl FactsBuilder {
@@ -25,99 +25,18 @@ impl FactsBuilder {
     pub(super) fn new(measures: usize, env: &Env) -> Self {
         Self {
             rows: RelationBuilder::new(1, measures, &env.disk, Some(Self::HELD_BYTES)),
-            floats: Vec::new(),
         }
     }
 
-    #[inline]
-    pub(super) fn push(&mut self, group: u32, measures: &[Number]) -> Result<()> {
-        self.floats.clear();
-        self.floats
-            .extend(measures.iter().map(|number| number.value));
-        Ok(self.rows.push(&[group], &self.floats)?)
-    }
-
-    #[inline]
-    pub(super) fn push_floats(&mut self, group: u32, measures: &[f64]) -> Result<()> {
-        Ok(self.rows.push(&[group], measures)?)
+    pub(super) fn push(&mut self, groups: &[u32], measures: Operands<'_>) -> Result<()> {
+        for (row, &group) in groups.iter().enumerate() {
+            self.rows.push(&[group], measures.floats(row))?;
+        }
+        Ok(())
     }
 
     pub(super) fn finish(self, groups: u32) -> Result<Facts> {
         Ok(Facts::new(self.rows.finish(vec![groups])?))
-    }
-}
-
-/// A column that the objectives read.
-#[derive(Clone, Copy)]
-struct Measure {
-    slot: Slot,
-    /// It holds text, so a cell is 1 or missing.
-    is_only_counted: bool,
-}
-
-impl Measure {
-    #[inline]
-    fn number(self, row: Row<'_>) -> Result<Number> {
-        match self.is_only_counted {
-            true if row.is_missing(self.slot) => Ok(f64::NAN.into()),
-            true => Ok(1.0.into()),
-            false => row.number(self.slot),
-        }
-    }
-}
-
-/// The rows of a batch that the query keeps. Their keys are looked up in a pass of their own, since
-/// hashing bytes that were just written stalls the processor.
-#[derive(Default)]
-struct Block {
-    places: Vec<usize>,
-    keys: KeyList,
-    measures: Vec<Number>,
-}
-
-impl Block {
-    fn clear(&mut self) {
-        self.places.clear();
-        self.keys.clear();
-        self.measures.clear();
-    }
-
-    /// `checked` are the terms whose own missing values count too.
-    #[inline]
-    fn push(
-        &mut self,
-        row: Row<'_>,
-        columns: &Columns,
-        checked: &[Aggregate],
-        missing: &mut MissingValues,
-    ) -> Result<()> {
-        let start = self.measures.len();
-        let mut is_kept = true;
-        for measure in &columns.measures {
-            let number = measure.number(row)?;
-            is_kept &= missing.keeps(number.value, |problem| row.error(measure.slot, problem))?;
-            self.measures.push(number);
-        }
-        for term in checked {
-            let error = |problem| {
-                row.row_error(words![
-                    format!("the expression in `{}` ", term.name),
-                    problem
-                ])
-            };
-            is_kept = is_kept
-                && missing.keeps(
-                    term.arithmetic.value(&self.measures[start..]).float(),
-                    error,
-                )?;
-        }
-        if is_kept {
-            self.places.push(row.at);
-            self.keys.push_row(row, &columns.by);
-        } else {
-            self.measures.truncate(start);
-        }
-        Ok(())
     }
 }
 
@@ -259,12 +178,12 @@ impl<'t> FactReader<'t> {
         self.groups.count()
     }
 
-    /// Visits each row's group and measures.
+    /// Visits the rows batch by batch: the group of each, and their measures.
     pub(super) fn read(
         &mut self,
         run: &mut Run,
         objectives: &Objectives,
-        mut visit: impl FnMut(u32, &[Number]) -> Result<()>,
+        mut visit: impl FnMut(&[u32], Operands<'_>) -> Result<()>,
     ) -> Result<()> {
         let width = self.measures();
         // Where missing values are ranked, aggregates just skip them.
@@ -274,24 +193,37 @@ impl<'t> FactReader<'t> {
             &objectives.aggregates[..]
         };
         let mut block = Block::default();
-        let scanned = self
-            .reader
-            .scan(self.table, &run.engine.control, false, |rows| {
-                block.clear();
-                for row in self.reader.passing(&rows) {
-                    block.push(row?, &self.columns, checked, &mut self.missing)?;
-                }
-                for (kept, key) in block.keys.iter().enumerate() {
-                    let known = self.groups.count();
-                    let group = self.groups.code(key)?;
-                    if group == known {
-                        self.names
-                            .push_as_spelled(rows.row(block.places[kept]), &self.columns.by);
+        let mut groups = Vec::new();
+        let Columns { by, measures } = &self.columns;
+        let control = &run.engine.control;
+        let scanned = self.reader.scan(self.table, control, false, |rows| {
+            block.clear();
+            let floats = measures.iter().map(|measure| measure.floats(&rows));
+            match floats.collect::<Option<Vec<_>>>() {
+                // No cell can then fail the query, or take its row out.
+                Some(columns) if self.missing.are_ranked() => {
+                    for row in self.reader.passing(&rows) {
+                        block.places.push(row?.at);
                     }
-                    visit(group, &block.measures[kept * width..][..width])?;
+                    block.gather(&columns, &mut self.missing);
                 }
-                Ok(())
-            })?;
+                _ => {
+                    for row in self.reader.passing(&rows) {
+                        block.push(row?, measures, checked, &mut self.missing)?;
+                    }
+                }
+            }
+            let mut next_new = self.groups.count();
+            self.groups
+                .code_rows(&rows, &block.places, by, &mut groups)?;
+            for (&group, &place) in groups.iter().zip(&block.places) {
+                if group == next_new {
+                    self.names.push_as_spelled(rows.row(place), by);
+                    next_new += 1;
+                }
+            }
+            visit(&groups, block.measures(width))
+        })?;
         run.count(scanned);
         let name = self.table.name();
         run.warn(self.table.warnings());

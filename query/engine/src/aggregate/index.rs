@@ -3,18 +3,18 @@
 
 use std::path::Path;
 
-use skyproof_core::Facts;
 use skyproof_moolap::{Index, Labels};
 use skyproof_table::value::Literal;
-use skyproof_table::{Command, Error, Number, Place, Result, Table, find_name, setting, words};
+use skyproof_table::{Command, Error, Place, Result, Table, find_name, setting, words};
 
 use super::facts::{FactReader, FactsBuilder, add_measure};
 use super::groups::{self, Groups};
-use super::index_filter::{needs_the_table, visit_passing};
+use super::index_filter::needs_the_table;
+use super::index_totals::IndexQuery;
 use super::measure_notes::MeasureNotes;
 use super::objectives::Objectives;
-use super::summaries::{self, Summaries};
-use super::totals::{Aggregates, Totals};
+use super::summaries;
+use super::totals::Aggregates;
 use crate::algorithms::{SIEVE, STREAM};
 use crate::answer::Answer;
 use crate::choose::Units;
@@ -23,7 +23,6 @@ use crate::engine::Engine;
 use crate::exact::Arithmetic;
 use crate::query::{Condition, Function, Nulls, Query};
 use crate::reading::check_units;
-use crate::run::Run;
 
 pub struct IndexRecipe {
     pub by: Vec<String>,
@@ -86,31 +85,27 @@ impl Engine {
             }
             let mut facts = FactsBuilder::new(columns.len(), &run.env);
             let mut sizes = Vec::new();
-            reader.read(run, &Objectives::default(), |group, measures| {
-                sizes.resize(sizes.len().max(group as usize + 1), 0);
-                sizes[group as usize] += 1;
-                for (measure, &number) in measures
-                    .iter()
-                    .enumerate()
-                    .filter(|(_, number)| number.is_large())
-                {
-                    notes.note_large(measure, group, number);
-                    notes.note_loss(measure, group, number.remainder);
+            reader.read(run, &Objectives::default(), |groups, measures| {
+                for (row, &group) in groups.iter().enumerate() {
+                    sizes.resize(sizes.len().max(group as usize + 1), 0);
+                    sizes[group as usize] += 1;
+                    let numbers = measures.numbers(row).enumerate();
+                    for (measure, number) in numbers.filter(|(_, number)| number.is_large()) {
+                        notes.note_large(measure, group, number);
+                        notes.note_loss(measure, group, number.remainder);
+                    }
                 }
-                facts.push(group, measures)
+                facts.push(groups, measures)
             })?;
             let facts = facts.finish(reader.groups())?;
             run.engine.control.report(Stage::Storing, None);
             let kinds = Vec::from_iter((0..columns.len()).map(|measure| notes.kind(measure)));
-            Index::store(
-                &facts,
-                &Labels {
-                    notes: notes.text() + &summaries::text(&facts, &sizes, &kinds)?,
-                    ..reader.labels()
-                },
-                path,
-                &run.env,
-            )?;
+            let labels = Labels {
+                notes: notes.text(),
+                ..reader.labels()
+            };
+            let summaries = summaries::text(&facts, &sizes, &kinds)?;
+            Index::store(&facts, &labels, summaries.as_bytes(), path, &run.env)?;
             Ok(IndexSize {
                 rows: facts.rows.rows(),
                 groups: facts.groups(),
@@ -139,8 +134,7 @@ impl Engine {
                     "{name} is damaged: its notes on the measures cannot be read"
                 ))
             };
-            let (on_measures, summaries) = Summaries::split(&labels.notes);
-            let notes = MeasureNotes::parse(on_measures).ok_or_else(damaged)?;
+            let notes = MeasureNotes::parse(&labels.notes).ok_or_else(damaged)?;
 
             let find = |measure: &str| {
                 find_name("measure", measure, &labels.measures)
@@ -155,77 +149,19 @@ impl Engine {
             let criteria =
                 objectives.criteria(query, |measure| Units::Noted(notes.notation(measure)))?;
 
-            let (mut aggregates, facts) =
-                aggregate(run, &index, query, &objectives, &labels, &notes, &summaries)?;
+            let bound = IndexQuery {
+                index: &index,
+                labels: &labels,
+                notes: &notes,
+                query,
+                objectives: &objectives,
+            };
+            let (mut aggregates, facts) = bound.aggregate(run)?;
             restore_extremes(&mut aggregates, &objectives, &notes);
             Groups::new(run, query, labels, &objectives, aggregates, facts)?
                 .answer(run, query, &criteria)
         })
     }
-}
-
-/// The groups that the choice can reach, and their rows if the algorithm needs those.
-fn aggregate(
-    run: &mut Run,
-    index: &Index,
-    query: &Query,
-    objectives: &Objectives,
-    labels: &Labels,
-    notes: &MeasureNotes,
-    summaries: &Summaries<'_>,
-) -> Result<(Aggregates, Option<Facts>)> {
-    run.end_loading();
-    let mut totals = Totals::new(objectives);
-    let mut numbers = Vec::new();
-    let mut add = |group, measures: &[f64]| {
-        numbers.clear();
-        numbers.extend(measures.iter().map(|&value| Number::from(value)));
-        totals.add(group, &numbers);
-    };
-    let reads_rounded = objectives
-        .aggregates
-        .iter()
-        .any(|term| term.arithmetic.reads(&|measure| notes.is_rounded(measure)));
-    let needs_all_groups =
-        query.choice.shows_dominated().is_some() || query.picture || reads_rounded;
-    if run.algorithm == SIEVE && query.condition.is_empty() && !needs_all_groups {
-        let contenders = match objectives.in_floats() {
-            Some(query) => index.contenders(&query, &run.env)?,
-            None => Vec::from_iter(0..index.facts(&run.env).groups()),
-        };
-        let mut summarised = Vec::new();
-        let mut unread = Vec::new();
-        for group in contenders {
-            match summaries.of(group, objectives) {
-                Some(numbers) => summarised.push((group, numbers)),
-                None => unread.push(group),
-            }
-        }
-        index.visit_groups(&unread, &run.env, &mut |group, measures| {
-            add(group, measures);
-            Ok(())
-        })?;
-        run.warn(totals.warning());
-        return Ok((totals.finish().and(summarised), None));
-    }
-
-    let all = index.facts(&run.env);
-    let needs_rows = query.algorithm.is_some() && run.algorithm != STREAM;
-    let mut facts = needs_rows.then(|| FactsBuilder::new(labels.measures.len(), &run.env));
-    visit_passing(&all, &query.condition, labels, notes, |group, measures| {
-        add(group, measures);
-        facts
-            .as_mut()
-            .map_or(Ok(()), |facts| facts.push_floats(group, measures))
-    })?;
-    if reads_rounded {
-        totals.restore_sums(|measure, group| notes.lost(measure, group));
-    }
-    run.warn(totals.warning());
-    Ok((
-        totals.finish(),
-        facts.map(|facts| facts.finish(all.groups())).transpose()?,
-    ))
 }
 
 /// Refuses what rounded integers would answer wrongly.

@@ -2,9 +2,8 @@
 
 use std::borrow::Cow;
 
-use skyproof_core::Facts;
-use skyproof_moolap::Labels;
-
+use skyproof_core::{Batch, Env};
+use skyproof_moolap::{Extent, Index, Labels, key_runs};
 use skyproof_table::value::Value;
 use skyproof_table::{
     Command, Error, Kind, Needs, Notation, Number, Result, Words, find_name, setting, shown, words,
@@ -14,48 +13,62 @@ use super::measure_notes::MeasureNotes;
 use crate::query::{Condition, Order};
 use crate::reading::{Cells, Filter, Scope, Slot};
 
-/// Visits the group and the measures of each row that passes.
-pub(super) fn visit_passing(
-    facts: &Facts,
-    condition: &Condition,
-    labels: &Labels,
-    notes: &MeasureNotes,
-    mut visit: impl FnMut(u32, &[f64]) -> Result<()>,
-) -> Result<()> {
-    let filter = Filter::new(&condition.parts, &mut IndexScope { labels, notes })?;
-    let kinds = Vec::from_iter((0..labels.measures.len()).map(|measure| notes.kind(measure)));
-    // The rows of a group are neighbours, so its cells are parsed once.
-    let mut latest_group = None;
-    let mut key = Vec::new();
-    let mut take = |group: u32, measures: &[f64]| {
-        if !filter.is_empty() && latest_group.replace(group) != Some(group) {
-            key = labels
-                .key_of(group)
-                .iter()
-                .map(|text| KeyCell::of(text))
-                .collect();
-        }
-        let passes = filter.accepts(&IndexRow {
+pub(super) struct IndexFilter<'a> {
+    filter: Filter,
+    labels: &'a Labels,
+    /// By measure.
+    kinds: Vec<Kind>,
+}
+
+impl<'a> IndexFilter<'a> {
+    pub(super) fn new(
+        condition: &Condition,
+        labels: &'a Labels,
+        notes: &MeasureNotes,
+    ) -> Result<Self> {
+        let measures = 0..labels.measures.len();
+        Ok(Self {
+            filter: Filter::new(&condition.parts, &mut IndexScope { labels, notes })?,
             labels,
-            key: &key,
-            measures,
-            kinds: &kinds,
-        })?;
-        if passes {
-            visit(group, measures)
-        } else {
-            Ok(())
+            kinds: measures.map(|measure| notes.kind(measure)).collect(),
+        })
+    }
+
+    /// As [`Index::scan`], for the rows that pass.
+    pub(super) fn scan(
+        &self,
+        index: &Index,
+        groups: &[Extent],
+        env: &Env,
+        mut visit: impl FnMut(Batch<'_>) -> Result<()>,
+    ) -> Result<()> {
+        if self.filter.is_empty() {
+            return index.scan(groups, env, visit);
         }
-    };
-    // A scan passes on only untyped errors.
-    let mut failure = None;
-    let scanned = facts.rows.scan(|batch| {
-        for (at, &group) in batch.keys.iter().enumerate() {
-            take(group, batch.values_of(at)).map_err(|error| failure.insert(error).clone())?;
-        }
-        Ok(())
-    });
-    scanned.map_err(|error| failure.unwrap_or_else(|| error.into()))
+        let mut keys = Vec::new();
+        let mut values = Vec::new();
+        index.scan(groups, env, |batch| {
+            keys.clear();
+            values.clear();
+            for (place, rows) in key_runs(batch.keys) {
+                let cells = self.labels.key_of(groups[place].group).iter();
+                let key = Vec::from_iter(cells.map(|text| KeyCell::of(text)));
+                for measures in rows.map(|row| batch.values_of(row)) {
+                    let row = IndexRow {
+                        labels: self.labels,
+                        key: &key,
+                        measures,
+                        kinds: &self.kinds,
+                    };
+                    if self.filter.accepts(&row)? {
+                        keys.push(place as u32);
+                        values.extend_from_slice(measures);
+                    }
+                }
+            }
+            visit(Batch::new(batch.first, keys.len(), &keys, &values))
+        })
+    }
 }
 
 /// For a measure whose integers an index holds only as floats.

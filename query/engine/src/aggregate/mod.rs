@@ -4,10 +4,12 @@
 //! works out the exact aggregates of either, of which an index keeps `summaries`, and `groups`
 //! chooses the answer from those.
 
+mod block;
 mod facts;
 mod groups;
 mod index;
 mod index_filter;
+mod index_totals;
 mod measure_notes;
 mod objectives;
 mod summaries;
@@ -41,12 +43,12 @@ impl Engine {
             let mut facts =
                 (run.algorithm != STREAM).then(|| FactsBuilder::new(reader.measures(), &run.env));
             let mut tuples = 0;
-            reader.read(run, &objectives, |group, measures| {
-                tuples += 1;
-                totals.add(group, measures);
+            reader.read(run, &objectives, |groups, measures| {
+                tuples += groups.len() as u64;
+                totals.add(groups, measures);
                 facts
                     .as_mut()
-                    .map_or(Ok(()), |facts| facts.push(group, measures))
+                    .map_or(Ok(()), |facts| facts.push(groups, measures))
             })?;
             let facts = facts
                 .map(|facts| facts.finish(reader.groups()))
@@ -55,16 +57,10 @@ impl Engine {
             if facts.is_none() {
                 run.env.meter.add("tuples_read", tuples);
             }
-            run.warn(totals.warning());
-            Groups::new(
-                run,
-                query,
-                reader.labels(),
-                &objectives,
-                totals.finish(),
-                facts,
-            )?
-            .answer(run, query, &criteria)
+            let aggregates = totals.finish();
+            run.warn(aggregates.warning());
+            Groups::new(run, query, reader.labels(), &objectives, aggregates, facts)?
+                .answer(run, query, &criteria)
         })
     }
 
@@ -79,8 +75,8 @@ impl Engine {
                 Error::query(problem).in_setting("of")
             })?;
             let mut facts = FactsBuilder::new(reader.measures(), &run.env);
-            reader.read(run, &objectives, |group, measures| {
-                facts.push(group, measures)
+            reader.read(run, &objectives, |groups, measures| {
+                facts.push(groups, measures)
             })?;
             Ok(Loaded {
                 data: facts.finish(reader.groups())?,

@@ -1,7 +1,7 @@
 //! The exact aggregates of an index's large groups, so that a query on bare measures reads no row.
 //!
-//! They follow the notes on the measures, after an empty line. A group's line has its number, its
-//! count of rows, and then each of [`STORED`] for each measure, as `VALUE` or `VALUE:REMAINDER`.
+//! They are the index's annex. A group's line has its number, its count of rows, and then
+//! each of [`STORED`] for each measure, as `VALUE` or `VALUE:REMAINDER`.
 
 use std::fmt::Write;
 
@@ -24,7 +24,7 @@ const STORED: [Function; 5] = [
     Function::MAX,
 ];
 
-/// What follows the notes on the measures. `sizes` are the rows of each group.
+/// `sizes` are the rows of each group.
 pub(super) fn text(facts: &Facts, sizes: &[u64], kinds: &[Kind]) -> Result<String> {
     let is_large = |&group: &u32| sizes[group as usize] >= LEAST_ROWS;
     let large = Vec::from_iter((0..sizes.len() as u32).filter(is_large));
@@ -42,7 +42,7 @@ pub(super) fn text(facts: &Facts, sizes: &[u64], kinds: &[Kind]) -> Result<Strin
         }
         Ok(())
     })?;
-    let mut text = String::from("\n");
+    let mut text = String::new();
     for group in large {
         let _ = write!(text, "{group} {}", sizes[group as usize]);
         for number in totals
@@ -97,18 +97,19 @@ impl MeasureTotals {
 pub(super) struct Summaries<'a>(HashMap<u32, &'a str>);
 
 impl<'a> Summaries<'a> {
-    /// Splits an index's notes into those on the measures and the summaries.
-    pub(super) fn split(notes: &'a str) -> (&'a str, Self) {
-        let parts = match notes.strip_prefix('\n') {
-            Some(lines) => Some(("", lines)),
-            None => notes.split_once("\n\n"),
-        };
-        let (on_measures, lines) = parts.unwrap_or((notes, ""));
+    pub(super) fn new(annex: &'a [u8]) -> Self {
+        let lines = str::from_utf8(annex).unwrap_or_default();
         let by_group = lines.lines().filter_map(|line| {
             let (group, numbers) = line.split_once(' ')?;
             Some((group.parse().ok()?, numbers))
         });
-        (on_measures, Self(by_group.collect()))
+        Self(by_group.collect())
+    }
+
+    /// Whether a line has every aggregate.
+    pub(super) fn may_hold(objectives: &Objectives) -> bool {
+        let mut aggregates = objectives.aggregates.iter();
+        aggregates.all(|aggregate| place_of(aggregate).is_some())
     }
 
     /// One for each aggregate, if the group's line has them all.
@@ -148,8 +149,7 @@ mod tests {
     /// Version 2 of the index holds this text, so it must stay readable.
     #[test]
     fn what_is_stored_keeps_its_meaning() {
-        let stored = "time 1\n\n4 300 2.99e2 1.5e3:2 5e0 1e0 9e0\n";
-        let (on_measures, summaries) = Summaries::split(stored);
+        let summaries = Summaries::new(b"4 300 2.99e2 1.5e3:2 5e0 1e0 9e0\n");
         let query =
             Query::of("count(*) max, count(x) max, sum(x) max, avg(x) max, min(x) max, max(x) max");
         let objectives = Objectives::bind(&query.unwrap(), &mut |expr| {
@@ -158,7 +158,6 @@ mod tests {
         let objectives = objectives.unwrap();
         let mut expected = [300.0, 299.0, 1500.0, 5.0, 1.0, 9.0].map(Number::from);
         expected[2].remainder = 2;
-        assert_eq!(on_measures, "time 1");
         assert_eq!(summaries.of(4, &objectives).unwrap(), expected);
         assert!(summaries.of(3, &objectives).is_none());
     }

@@ -1,10 +1,16 @@
-//! The exact aggregates of each group, kept up to date row by row.
+//! The exact aggregates of each group, kept up to date batch by batch.
 
+use std::ops::Range;
+
+use skyproof_moolap::key_runs;
 use skyproof_table::{Kind, Number};
 
 use super::objectives::{Aggregate, Objectives};
-use crate::exact::{Decimal, Sum, Value};
+use crate::exact::{Addends, Decimal, Evaluator, Operands, Sum, Value};
 use crate::query::Function;
+
+/// Runs of one group's rows are added up at once if they are so long on average.
+const LEAST_RUN_ROWS: usize = 12;
 
 /// The values of one aggregate in one group. Missing ones are skipped, as in SQL.
 #[derive(Clone)]
@@ -54,6 +60,15 @@ impl Total {
         true
     }
 
+    /// The count and the sum, where the function has those.
+    #[inline]
+    fn sum(&mut self) -> (&mut u64, &mut Sum) {
+        match self {
+            Self::Sum(count, sum) => (count, sum),
+            _ => unreachable!("only sums and averages are asked"),
+        }
+    }
+
     /// Over no values, a count is 0 and the others are missing.
     pub(super) fn number(&mut self, function: Function) -> Number {
         match self {
@@ -95,17 +110,38 @@ pub(super) struct Totals<'q> {
     totals: Vec<Total>,
     /// How often an expression had no value, though none of its measures was missing.
     undefined: u64,
+    evaluator: Evaluator,
+    /// One aggregate's, in the latest rows.
+    values: Vec<f64>,
+    addends: Addends,
+    /// Of the latest rows, if they are long: each one's group and rows.
+    runs: Vec<(usize, Range<usize>)>,
+    /// The measures of one row.
+    numbers: Vec<Number>,
 }
 
 /// Groups with their aggregates.
+#[derive(Default)]
 pub(super) struct Aggregates {
     /// They rise.
     pub groups: Vec<u32>,
     /// For each group, one for each aggregate.
     pub numbers: Vec<Number>,
+    undefined: u64,
 }
 
 impl Aggregates {
+    pub(super) fn warning(&self) -> Option<String> {
+        let fact = "expressions with no value, such as a division by zero, which aggregates skip";
+        (self.undefined > 0).then(|| format!("{fact}: {}", self.undefined))
+    }
+
+    pub(super) fn append(&mut self, later: Self) {
+        self.groups.extend(later.groups);
+        self.numbers.extend(later.numbers);
+        self.undefined += later.undefined;
+    }
+
     /// With these further groups, each with its numbers.
     pub(super) fn and(self, mut others: Vec<(u32, Vec<Number>)>) -> Self {
         let Some(width) = others.first().map(|(_, numbers)| numbers.len()) else {
@@ -120,6 +156,7 @@ impl Aggregates {
                 .into_iter()
                 .flat_map(|(_, numbers)| numbers)
                 .collect(),
+            undefined: self.undefined,
         }
     }
 }
@@ -131,25 +168,94 @@ impl<'q> Totals<'q> {
             has_rows: Vec::new(),
             totals: Vec::new(),
             undefined: 0,
+            evaluator: Evaluator::default(),
+            values: Vec::new(),
+            addends: Addends::default(),
+            runs: Vec::new(),
+            numbers: Vec::new(),
         }
     }
 
-    #[inline]
-    pub(super) fn add(&mut self, group: u32, measures: &[Number]) {
-        let group = group as usize;
-        let aggregates = &self.objectives.aggregates;
-        while self.has_rows.len() <= group {
-            self.has_rows.push(false);
-            let empty = |own: &Aggregate| Total::new(own.function, own.arithmetic.kind());
-            self.totals.extend(aggregates.iter().map(empty));
-        }
-        self.has_rows[group] = true;
-        let totals = &mut self.totals[group * aggregates.len()..];
-        for (total, Aggregate { arithmetic, .. }) in totals.iter_mut().zip(aggregates) {
-            if !total.add(arithmetic.value(measures)) {
-                let is_missing = |measure: usize| measures[measure].value.is_nan();
-                self.undefined += u64::from(!arithmetic.reads(&is_missing));
+    /// Adds rows, each of which has its group in `groups`.
+    pub(super) fn add(&mut self, groups: &[u32], measures: Operands<'_>) {
+        for first in (0..groups.len()).step_by(Addends::MOST_ROWS) {
+            let rows = first..groups.len().min(first + Addends::MOST_ROWS);
+            let groups = &groups[rows.clone()];
+            let measures = measures.slice(rows);
+            self.meet(groups);
+            for (at, aggregate) in self.objectives.aggregates.iter().enumerate() {
+                self.evaluator
+                    .fill(&aggregate.arithmetic, measures, &mut self.values);
+                if matches!(aggregate.function, Function::SUM | Function::AVG) {
+                    self.add_up(at, groups, measures);
+                    continue;
+                }
+                for (row, &group) in groups.iter().enumerate() {
+                    self.add_row(at, group, measures, row);
+                }
             }
+        }
+    }
+
+    /// Makes room for these groups, and finds their runs.
+    fn meet(&mut self, groups: &[u32]) {
+        let last = groups.iter().copied().fold(0, u32::max) as usize;
+        let empty = |own: &Aggregate| Total::new(own.function, own.arithmetic.kind());
+        while self.has_rows.len() <= last {
+            self.has_rows.push(false);
+            self.totals
+                .extend(self.objectives.aggregates.iter().map(empty));
+        }
+        for &group in groups {
+            self.has_rows[group as usize] = true;
+        }
+        let most_runs = groups.len() / LEAST_RUN_ROWS;
+        self.runs.clear();
+        self.runs.extend(key_runs(groups).take(most_runs + 1));
+        if self.runs.len() > most_runs {
+            self.runs.clear();
+        }
+    }
+
+    /// Adds `values` to the sums of the aggregate `at`.
+    fn add_up(&mut self, at: usize, groups: &[u32], measures: Operands<'_>) {
+        let width = self.objectives.aggregates.len();
+        let mut addends = std::mem::take(&mut self.addends);
+        addends.split(&self.values);
+        if self.runs.is_empty() {
+            for (row, &group) in groups.iter().enumerate() {
+                let (count, sum) = self.totals[group as usize * width + at].sum();
+                *count += 1;
+                addends.add_row(row, sum);
+            }
+        }
+        for (group, rows) in &self.runs {
+            let (count, sum) = self.totals[group * width + at].sum();
+            *count += rows.len() as u64;
+            addends.add_rows(rows.clone(), sum);
+        }
+        for row in addends.others() {
+            let (count, _) = self.totals[groups[row] as usize * width + at].sum();
+            *count -= 1;
+            self.add_row(at, groups[row], measures, row);
+        }
+        self.addends = addends;
+    }
+
+    /// Adds one of `values` to the aggregate `at`. One that is NaN is worked out afresh.
+    #[inline]
+    fn add_row(&mut self, at: usize, group: u32, measures: Operands<'_>, row: usize) {
+        let aggregates = &self.objectives.aggregates;
+        let total = &mut self.totals[group as usize * aggregates.len() + at];
+        if total.add(self.values[row].into()) {
+            return;
+        }
+        let arithmetic = &aggregates[at].arithmetic;
+        self.numbers.clear();
+        self.numbers.extend(measures.numbers(row));
+        if !total.add(arithmetic.value(&self.numbers)) {
+            let is_missing = |measure: usize| self.numbers[measure].value.is_nan();
+            self.undefined += u64::from(!arithmetic.reads(&is_missing));
         }
     }
 
@@ -165,17 +271,12 @@ impl<'q> Totals<'q> {
         }
     }
 
-    pub(super) fn warning(&self) -> Option<String> {
-        let fact = "expressions with no value, such as a division by zero, which aggregates skip";
-        (self.undefined > 0).then(|| format!("{fact}: {}", self.undefined))
-    }
-
     /// Of every group that has rows.
     pub(super) fn finish(mut self) -> Aggregates {
         let wanted = &self.objectives.aggregates;
         let mut aggregates = Aggregates {
-            groups: Vec::new(),
-            numbers: Vec::new(),
+            undefined: self.undefined,
+            ..Aggregates::default()
         };
         for (group, totals) in (0..).zip(self.totals.chunks_exact_mut(wanted.len())) {
             if self.has_rows[group as usize] {
@@ -189,3 +290,6 @@ impl<'q> Totals<'q> {
         aggregates
     }
 }
+
+#[cfg(test)]
+mod tests;

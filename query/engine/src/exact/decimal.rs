@@ -3,17 +3,17 @@
 use skyproof_table::Number;
 
 /// Any two decimals of so many digits are different floats.
-const SHORT_DIGITS: i32 = 15;
-const SHORT_LIMIT: f64 = 1e15;
+pub(super) const SHORT_DIGITS: i32 = 15;
+pub(super) const SHORT_LIMIT: f64 = 1e15;
 /// Up to this, a power of ten is exact in `f64`.
 const MOST_FLOAT_PLACES: u32 = 22;
-const MOST_PLACES: u32 = 37;
+pub(super) const MOST_PLACES: u32 = 37;
 /// Enough for most tables. Trying it first saves finding a number's magnitude.
 const USUAL_PLACES: u32 = 6;
 /// Every integer up to this is exact in `f64`.
 const EXACT_INTEGERS: u128 = 1 << 53;
 
-const POWERS: [i128; MOST_PLACES as usize + 1] = {
+pub(super) const POWERS: [i128; MOST_PLACES as usize + 1] = {
     let mut powers = [1; MOST_PLACES as usize + 1];
     let mut at = 1;
     while at < powers.len() {
@@ -23,7 +23,7 @@ const POWERS: [i128; MOST_PLACES as usize + 1] = {
     powers
 };
 
-const FLOAT_POWERS: [f64; MOST_FLOAT_PLACES as usize + 1] = {
+pub(super) const FLOAT_POWERS: [f64; MOST_FLOAT_PLACES as usize + 1] = {
     let mut powers = [1.0; MOST_FLOAT_PLACES as usize + 1];
     let mut at = 1;
     while at < powers.len() {
@@ -32,6 +32,11 @@ const FLOAT_POWERS: [f64; MOST_FLOAT_PLACES as usize + 1] = {
     }
     powers
 };
+
+/// The digits before the point of a float with this binary exponent, or one too few.
+pub(super) const fn least_whole_digits(exponent: i32) -> i32 {
+    ((exponent * 78_913) >> 18) + 1
+}
 
 /// `digits / 10^places`.
 #[derive(Debug, Clone, Copy, Default)]
@@ -75,10 +80,8 @@ impl Decimal {
         if !value.is_finite() {
             return None;
         }
-        // The binary exponent gives the digits before the point, or one too few.
         let exponent = (value.to_bits() >> 52 & 0x7ff) as i32 - 1023;
-        let whole_digits = ((exponent * 78_913) >> 18) + 1;
-        match u32::try_from(SHORT_DIGITS - whole_digits).ok()? {
+        match u32::try_from(SHORT_DIGITS - least_whole_digits(exponent)).ok()? {
             0 => None,
             places @ ..=MOST_FLOAT_PLACES
                 if value.abs() * FLOAT_POWERS[places as usize] < SHORT_LIMIT =>

@@ -9,10 +9,12 @@ use hashbrown::HashTable;
 use skyproof_table::{Error, Number, Result, Words, shown, words};
 use unicode_normalization::UnicodeNormalization;
 
-use super::rows::{Row, Slot};
+use super::rows::{Row, Rows, Slot};
 
 /// Only so many groups are searched for look-alikes. More are identifiers, which nobody typed.
 const MOST_GROUPS_COMPARED: u32 = 50_000;
+/// With more groups, a second table of them would not stay in the processor's cache.
+const MOST_SHORT_CELLS: u32 = 1 << 15;
 
 /// Keys compare as text, except for what programs do to floats that they export: a whole number
 /// may end in `.0`, and 0.00001 may be `1e-05`.
@@ -118,6 +120,30 @@ pub(crate) struct Keys {
     hasher: RandomState,
     /// The key that is being looked up.
     latest: KeyList,
+    /// The codes of keys of one short cell, which are found here without being copied.
+    by_short_cell: HashMap<ShortCell, u32>,
+}
+
+/// A cell of up to 16 bytes: its length, and its first and last bytes, which may overlap.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct ShortCell(u64, u64, u8);
+
+impl ShortCell {
+    #[inline]
+    fn of(cell: &[u8]) -> Option<Self> {
+        let length = cell.len();
+        let [first, last] = match length {
+            0 => [0; 2],
+            1..4 => [[cell[0], cell[length / 2]], [cell[length - 1], 0]]
+                .map(|end| u16::from_le_bytes(end).into()),
+            4..8 => {
+                [cell.first_chunk()?, cell.last_chunk()?].map(|&end| u32::from_le_bytes(end).into())
+            }
+            8..=16 => [cell.first_chunk()?, cell.last_chunk()?].map(|&end| u64::from_le_bytes(end)),
+            _ => return None,
+        };
+        Some(Self(first, last, length as u8))
+    }
 }
 
 pub(crate) fn too_many_groups() -> Error {
@@ -138,6 +164,43 @@ impl Keys {
                 code
             }
         }
+    }
+
+    /// Sets `codes` to those of the rows at `places`.
+    pub(crate) fn code_rows(
+        &mut self,
+        rows: &Rows<'_>,
+        places: &[usize],
+        slots: &[Slot],
+        codes: &mut Vec<u32>,
+    ) -> Result<()> {
+        let only_column = match *slots {
+            [slot] if self.count() < MOST_SHORT_CELLS => Some(rows.column(slot)),
+            _ => None,
+        };
+        let short_cell =
+            |place| ShortCell::of(only_column?.text(place).unwrap_or_default().as_bytes());
+        // The other keys are all written first, since hashing bytes that were just written stalls
+        // the processor.
+        let mut keys = KeyList::default();
+        let mut unknown = Vec::new();
+        codes.resize(places.len(), 0);
+        for (code, &place) in codes.iter_mut().zip(places) {
+            match short_cell(place).and_then(|cell| self.by_short_cell.get(&cell)) {
+                Some(&known) => *code = known,
+                None => {
+                    keys.push_row(rows.row(place), slots);
+                    unknown.push((code, place));
+                }
+            }
+        }
+        for (key, (code, place)) in keys.iter().zip(unknown) {
+            *code = self.code(key)?;
+            if let Some(cell) = short_cell(place) {
+                self.by_short_cell.insert(cell, *code);
+            }
+        }
+        Ok(())
     }
 
     #[inline]

@@ -1,5 +1,6 @@
 //! The engine as a library: on Arrow batches, on files, in pieces and under a caller's control.
 
+mod aggregates;
 mod arrow;
 mod choosing;
 mod control;
