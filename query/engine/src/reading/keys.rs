@@ -257,11 +257,11 @@ impl Keys {
     }
 }
 
-/// In one letter case and Unicode form, without a final full stop or the last zeros of a fraction.
+/// In one letter case and Unicode form, without a final full stop or a fraction of zeros.
 fn plain_spelling(cell: &str) -> String {
     let text = String::from_iter(cell.nfkc().flat_map(char::to_lowercase));
-    match text.contains('.') {
-        true => text.trim_end_matches('0').trim_end_matches('.').into(),
-        false => text,
-    }
+    text.trim_end_matches('0')
+        .strip_suffix('.')
+        .unwrap_or(&text)
+        .into()
 }
