@@ -1,7 +1,9 @@
 //! Resolves the names of an experiment's expressions to its series, its derived metrics and their
 //! clocks.
 
-use crate::names::{DISK, TIME, is_measured, split_prefix};
+use std::collections::{HashMap, HashSet};
+
+use crate::names::{DISK, PARAMS, TIME, is_measured, split_prefix};
 use crate::{Clock, Experiment, Expression, Series};
 
 impl Experiment {
@@ -42,19 +44,54 @@ impl Experiment {
     /// A name without its series, and every name that it is derived from, for any series.
     pub fn ingredients<'a>(&'a self, name: &'a str) -> Vec<&'a str> {
         let mut found = vec![self.split_series(name).1];
+        let mut seen = HashSet::from([found[0]]);
         let mut next = 0;
         while let Some(&name) = found.get(next) {
             for used in self
                 .derivations(split_prefix(name).1)
                 .flat_map(|each| each.expr.names())
             {
-                if !found.contains(&used) {
+                if seen.insert(used) {
                     found.push(used);
                 }
             }
             next += 1;
         }
         found
+    }
+
+    /// A derived metric that is defined by itself, if there is one.
+    pub(crate) fn circular_metric(&self) -> Option<&str> {
+        let of_series = self.series.iter().flat_map(|series| series.derived.keys());
+        let all = of_series.chain(self.derived.keys()).map(String::as_str);
+        // A depth-first search. Each step of its path has the metrics that are left to visit.
+        let mut path = vec![("", Vec::from_iter(all.rev()))];
+        let mut is_on_path = HashMap::new();
+        while let Some((user, unvisited)) = path.last_mut() {
+            let Some(metric) = unvisited.pop() else {
+                is_on_path.insert(*user, false);
+                path.pop();
+                continue;
+            };
+            match is_on_path.get(metric) {
+                Some(true) if metric == TIME => return Some(DISK),
+                Some(true) => return Some(metric),
+                Some(false) => {}
+                None => {
+                    is_on_path.insert(metric, true);
+                    path.push((metric, self.metrics_used_by(metric)));
+                }
+            }
+        }
+        None
+    }
+
+    /// Those in its own definitions, without their prefixes.
+    fn metrics_used_by<'a>(&'a self, metric: &'a str) -> Vec<&'a str> {
+        let names = self.derivations(metric).flat_map(|each| each.expr.names());
+        let metrics = names.filter(|name| !name.starts_with(PARAMS));
+        let modelled = (metric == TIME).then_some(DISK);
+        Vec::from_iter(metrics.map(|name| split_prefix(name).1).chain(modelled))
     }
 }
 

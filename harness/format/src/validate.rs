@@ -2,7 +2,7 @@
 
 use skyproof_core::{Error, Result, Value};
 
-use crate::names::{DISK, MARKS, PARAMS, STANDARD_METRICS, TIME, split_prefix};
+use crate::names::{MARKS, PARAMS, STANDARD_METRICS, TIME, split_prefix};
 use crate::{
     Check, Experiment, Expression, FOLDER, Scale, Series, Setting, Sweep, Test, View, ViewKind,
 };
@@ -148,6 +148,10 @@ impl Experiment {
             self.validate_derived(name, expression)
                 .map_err(|error| error.at(format_args!("derived.{name}")))?;
         }
+        if let Some(name) = self.circular_metric() {
+            let error = Error::Input("it is defined by itself".into());
+            return Err(error.at(format_args!("derived.{name}")));
+        }
         for series in &self.series {
             self.validate_series(series)
                 .map_err(|error| error.at(format_args!("series `{}`", series.name)))?;
@@ -253,15 +257,6 @@ impl Experiment {
         );
         for used in expression.expr.names() {
             self.validate_metric(used)?;
-            let mut ingredients = self
-                .ingredients(used)
-                .into_iter()
-                .filter(|each| !each.starts_with(PARAMS));
-            let is_circular = |each: &str| each == name || (each, name) == (TIME, DISK);
-            require!(
-                !ingredients.any(|each| is_circular(split_prefix(each).1)),
-                "it is defined by itself"
-            );
         }
         Ok(())
     }
@@ -288,6 +283,9 @@ impl Experiment {
                     series.chain(PREFIX_WORDS),
                 ));
             }
+        }
+        if self.derivations(metric).next().is_some() {
+            return Ok(());
         }
         let derived = self
             .series

@@ -346,3 +346,34 @@ fn clocks_follow_from_the_metrics() {
     assert_eq!(on_clocks("disk"), [(Clock::PaperDisk, 2.0)]);
     assert_eq!(on_clocks("seeks"), [(Clock::Counters, 4.0)]);
 }
+
+/// Each link uses the one before it twice, for one series and across the series.
+#[test]
+fn a_long_chain_of_derived_metrics_is_worked_out_link_by_link() {
+    const LINKS: usize = 5000;
+    let chain = |name: &str, start: &str| {
+        let link = |at| {
+            format!(
+                "derived.{name}{} = '({name}{at} + {name}{at})/2 + 1'\n",
+                at + 1
+            )
+        };
+        format!("derived.{name}0 = '{start}'\n") + &String::from_iter((0..LINKS).map(link))
+    };
+    let verdict = |total: usize| {
+        let text = format!(
+            "format = 1\nid = 'x'\nworkload = 'w'\npaper = {{ title = 't', authors = 'a' }}\n\
+             series = ['a']\nsweep.s.n = [3]\n{}{}claim = [{{ text = 't', cause = 'why', \
+             checks = [{{ of = 'a.own{LINKS} + shared{LINKS} - {total}', at_least = 1 }}] }}]",
+            chain("own", "seeks"),
+            chain("shared", "n"),
+        );
+        let experiment = Experiment::parse(&text, None, "x").unwrap();
+        let (copy, records) = run(&experiment, Scale::Quick, |record| {
+            set(record, "", [("seeks", 4.0)]);
+        });
+        judge(&copy, records).unwrap()[0].verdict
+    };
+    assert_eq!(verdict(2 * LINKS + 6), Reproduced);
+    assert_ne!(verdict(2 * LINKS + 7), Reproduced);
+}

@@ -1,7 +1,8 @@
 //! Works expressions out on records. A time-out gives a range, and anything else that is missing
 //! gives a [`Gap`].
 
-use skyproof_core::Value;
+mod expression;
+
 use skyproof_core::expr::{Binary, Expr, Interval};
 use skyproof_format::names::{
     COMPUTE_SECONDS, DISK, ESTIMATED, PARAMS, TIME, is_measured, split_prefix,
@@ -10,6 +11,8 @@ use skyproof_format::{AnswerCheck, Clock, Experiment, Outcome, Record};
 
 use crate::averages::median;
 use crate::results::{Entry, Point, Results};
+use expression::{Derivation, Meaning, Term, evaluate};
+pub(crate) use expression::{Evaluated, Gap, exactly, is_exact};
 
 /// The high end of a lower bound. It is finite because interval arithmetic gives up on infinite
 /// ends.
@@ -27,82 +30,6 @@ pub(crate) fn is_open(end: f64) -> bool {
     end.abs() > UNBOUNDED.sqrt()
 }
 
-pub(crate) fn exactly(value: f64) -> Interval {
-    Interval::new(value, value)
-}
-
-pub(crate) fn is_exact(range: Interval) -> bool {
-    range.low == range.high
-}
-
-/// Why there is no value.
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Gap {
-    /// A word or two, for plots.
-    pub(crate) kind: String,
-    pub(crate) reason: String,
-}
-
-impl Gap {
-    pub(crate) fn new(kind: &str, reason: impl Into<String>) -> Self {
-        Self {
-            kind: kind.into(),
-            reason: reason.into(),
-        }
-    }
-}
-
-pub(crate) type Evaluated = Result<Interval, Gap>;
-
-enum Term {
-    Param(Value),
-    Metric(Interval),
-}
-
-fn evaluate(expr: &Expr, term: &dyn Fn(&str) -> Result<Term, Gap>) -> Evaluated {
-    let names = expr.names();
-    let terms = names
-        .iter()
-        .map(|name| term(name))
-        .collect::<Result<Vec<_>, _>>()?;
-    let column = |name: &str| {
-        names
-            .iter()
-            .position(|own| *own == name)
-            .expect("the names are the expression's")
-    };
-    let result = if terms
-        .iter()
-        .any(|term| matches!(term, Term::Metric(range) if !is_exact(*range)))
-    {
-        let ranges = terms.iter().map(|term| match term {
-            Term::Metric(range) => *range,
-            Term::Param(value) => exactly(number(value).unwrap_or(f64::NAN)),
-        });
-        expr.bind(&mut |name| Ok(column(name)))
-            .map(|formula| formula.of_intervals(&Vec::from_iter(ranges)))
-    } else {
-        let mut value = |name: &str| match &terms[column(name)] {
-            Term::Param(value) => Ok(value.clone()),
-            Term::Metric(range) => Ok(range.low.into()),
-        };
-        expr.evaluate(&mut value).map(exactly)
-    };
-    match result {
-        Ok(range) if range.has_values() => Ok(range),
-        Ok(_) => Err(Gap::new("undefined", "the value is undefined, as 0/0 is")),
-        Err(error) => Err(Gap::new("undefined", error.to_string())),
-    }
-}
-
-fn number(value: &Value) -> Option<f64> {
-    match *value {
-        Value::Number(number) => Some(number),
-        Value::Flag(flag) => Some(flag.into()),
-        _ => None,
-    }
-}
-
 /// One record, or one of its repeats.
 #[derive(Clone, Copy)]
 struct Source<'a> {
@@ -114,14 +41,25 @@ struct Source<'a> {
     repeat: Option<usize>,
 }
 
-impl Source<'_> {
+impl<'a> Source<'a> {
     fn read(self, expr: &Expr, prefix: &str) -> Evaluated {
-        evaluate(expr, &|name| self.term(name, prefix))
+        let time = (self.clock == Clock::PaperDisk).then(|| self.modelled_time());
+        evaluate(expr, prefix, |name, inherited| {
+            self.meaning(name, inherited, time.as_ref())
+        })
     }
 
     /// A name with a prefix of its own keeps it. Any other takes that of the metric that it helps
-    /// to derive.
-    fn term(self, name: &str, inherited: &str) -> Result<Term, Gap> {
+    /// to derive. `time` is the clock's model, if it has one.
+    fn meaning<'m>(
+        self,
+        name: &'m str,
+        inherited: &'m str,
+        time: Option<&'m Expr>,
+    ) -> Result<Meaning<'m>, Gap>
+    where
+        'a: 'm,
+    {
         let (prefix, metric) = split_prefix(name);
         let param = self
             .record
@@ -134,16 +72,20 @@ impl Source<'_> {
             _ => prefix == PARAMS,
         };
         if let Some(value) = param.filter(|_| is_param) {
-            return Ok(Term::Param(value.clone()));
+            return Ok(Meaning::Known(Term::Param(value.clone())));
         }
         let prefix = if prefix.is_empty() { inherited } else { prefix };
-        let range = match (metric, derivation, self.clock) {
-            (_, Some(derivation), _) => self.read(&derivation.expr, prefix),
-            (TIME, _, Clock::PaperDisk) => self.read(&self.modelled_time(), prefix),
-            (TIME, ..) => self.metric(prefix, "seconds"),
-            _ => self.metric(prefix, metric),
-        };
-        range.map(Term::Metric)
+        let time = time.filter(|_| metric == TIME);
+        if let Some(expr) = derivation.map(|own| &own.expr).or(time) {
+            return Ok(Meaning::Derived(Derivation {
+                metric,
+                expr,
+                prefix,
+            }));
+        }
+        let recorded = if metric == TIME { "seconds" } else { metric };
+        let range = self.metric(prefix, recorded)?;
+        Ok(Meaning::Known(Term::Metric(range)))
     }
 
     fn modelled_time(self) -> Expr {
@@ -345,27 +287,25 @@ impl Results<'_> {
         expr: &Expr,
         read: &dyn Fn(&Entry, &Expr) -> Evaluated,
     ) -> Evaluated {
-        evaluate(expr, &|name| match self.experiment.split_series(name) {
-            (Some(series), metric) => {
+        evaluate(expr, "", |name, prefix| {
+            if let (Some(series), metric) = self.experiment.split_series(name) {
                 let entry = point
                     .entry(series)
                     .ok_or_else(|| Gap::new("absent", format!("no {}", series.name)))?;
-                read(entry, &Expr::Name(metric.into())).map(Term::Metric)
+                let range = read(entry, &Expr::Name(metric.into()))?;
+                return Ok(Meaning::Known(Term::Metric(range)));
             }
-            (None, _) => match self.experiment.derived.get(name) {
-                Some(derivation) => self
-                    .across_series(point, &derivation.expr, read)
-                    .map(Term::Metric),
-                None => {
-                    let value = point
-                        .params
-                        .get(name.strip_prefix(PARAMS).unwrap_or(name))
-                        .cloned();
-                    value
-                        .map(Term::Param)
-                        .ok_or_else(|| Gap::new("absent", format!("`{name}` is not set here")))
-                }
-            },
+            if let Some(derivation) = self.experiment.derived.get(name) {
+                return Ok(Meaning::Derived(Derivation {
+                    metric: name,
+                    expr: &derivation.expr,
+                    prefix,
+                }));
+            }
+            let value = point.params.get(name.strip_prefix(PARAMS).unwrap_or(name));
+            value
+                .map(|value| Meaning::Known(Term::Param(value.clone())))
+                .ok_or_else(|| Gap::new("absent", format!("`{name}` is not set here")))
         })
     }
 }
