@@ -1,28 +1,60 @@
-//! `auto` against the best of its candidates, planning included, on tables as the `skyline` command
-//! holds them. With the argument `detail`, each candidate's time is shown beside its estimate.
+//! `auto` against the best of its candidates, planning included: on tables as the `skyline` command
+//! holds them with and without `--memory`, and on stored pages as in the paper.
+//!
+//! With the argument `detail`, each candidate's time is shown beside its estimate. Any other
+//! argument picks the settings whose names hold it.
 
 use std::time::Instant;
 
 use skyproof_classic::{Less, Osp};
-use skyproof_core::{Algorithm, Env, Grouped, GroupedQuery, Relation, Result, Sink};
+use skyproof_core::{
+    Algorithm, Env, Grouped, GroupedQuery, Relation, RelationBuilder, Result, Sink,
+};
 use skyproof_generators::{Distribution, Stream};
-use skyproof_groupby::{Auto, Candidate, Plan, Profile, Windows};
+use skyproof_groupby::{Auto, Candidate, Plan, Windows};
 use skyproof_vector::Vector;
 
 /// A candidate whose estimate is so many times the least is not worth the wait.
-const HOPELESS: f64 = 20.0;
+const HOPELESS: f64 = 10.0;
+const ROWS: u64 = 100_000;
+/// Columns and groups.
+const SHAPES: [(usize, u64); 6] = [(2, 1), (4, 1), (7, 1), (4, 100), (7, 1000), (3, 50_000)];
+
+struct Setting {
+    name: &'static str,
+    memory: Option<u64>,
+    /// The table is on pages and indexed before the clock starts.
+    is_stored: bool,
+}
+
+const SETTINGS: [Setting; 4] = [
+    Setting::new("in memory", None, false),
+    Setting::new("within 8 MiB", Some(8 << 20), false),
+    Setting::new("within 512 KiB", Some(512 << 10), false),
+    Setting::new("stored", Some(512 << 10), true),
+];
+
+impl Setting {
+    const fn new(name: &'static str, memory: Option<u64>, is_stored: bool) -> Self {
+        Self {
+            name,
+            memory,
+            is_stored,
+        }
+    }
+}
 
 fn auto() -> Auto {
     let others = [
         Candidate::windows(),
         Candidate::new("osp", Osp, |profile| Ok(profile.osp())),
         Candidate::new("less", Less, |profile| Ok(profile.less())),
-        Candidate::new("vector", Vector, Profile::vector),
+        Candidate::vector(),
     ];
     Auto::new(Plan::ALL.map(Candidate::plan).into_iter().chain(others))
 }
 
-/// The least of up to three runs, and what `auto` chose.
+/// The least of a few runs, and what `auto` chose.
 fn time(
     mut run: impl FnMut(&mut Env, &mut Sink<u64>) -> Result<()>,
     env: &Env,
@@ -30,7 +62,7 @@ fn time(
     let began = Instant::now();
     let mut least = f64::INFINITY;
     let mut chosen = None;
-    for _ in (0..3).take_while(|_| began.elapsed().as_secs_f64() < 0.05) {
+    for _ in (0..20).take_while(|_| began.elapsed().as_secs_f64() < 0.05) {
         let mut env = env.fresh();
         let started = Instant::now();
         let mut sink = Sink::new(&env.meter);
@@ -45,12 +77,13 @@ fn time(
     Ok((least, chosen.unwrap_or_default()))
 }
 
-fn summarise(what: &str, ratios: &[f64]) {
+fn summarise(setting: &Setting, ratios: &[f64]) {
     let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
     let worst = ratios.iter().copied().fold(0.0, f64::max);
     println!(
-        "{what}: {mean:.2} in the geometric mean, {worst:.2} at worst, over {} points\n",
-        ratios.len()
+        "{}: auto takes {mean:.2} times the best in the geometric mean, and {worst:.2} at worst \
+         (goal 1.5)\n",
+        setting.name
     );
 }
 
@@ -68,74 +101,90 @@ fn table(distribution: Distribution, rows: u64, dims: usize, groups: u64) -> Res
     ))
 }
 
-fn main() -> Result<()> {
-    const ROWS: u64 = 100_000;
-    let detail = std::env::args().any(|argument| argument == "detail");
-    let env = Env::in_dir(&std::env::temp_dir());
-    let auto = auto();
-    let others: [(&str, &dyn Algorithm<Grouped>); 4] = [
-        ("windows", &Windows),
-        ("osp", &Osp),
-        ("less", &Less),
-        ("vector", &Vector),
-    ];
-    let candidates = Vec::from_iter(
-        Plan::ALL
-            .iter()
-            .map(|plan| (plan.name, plan as _))
-            .chain(others),
-    );
-    let mut per_best = Vec::new();
-    let mut per_less = Vec::new();
-    for name in Distribution::NAMES {
-        for (dims, groups) in [(2, 1), (4, 1), (7, 1), (4, 100), (7, 1000), (3, 50_000)] {
-            let data = table(name.parse()?, ROWS, dims, groups)?;
-            let query = GroupedQuery::new(0..data.key_columns(), 0..dims);
-            let whole = |algorithm: &dyn Algorithm<Grouped>| {
-                time(
-                    |env, out| algorithm.prepare(&data, env)?.answer(&query, env, out),
-                    &env,
-                )
-            };
-            let estimates = auto.explain(&data, &query, &env)?.candidates.into_iter();
-            let estimates = estimates
-                .map(|(_, estimate)| Ok(estimate?.seconds))
-                .collect::<Result<Vec<_>>>()?;
-            let worth_it = HOPELESS * estimates.iter().copied().fold(f64::INFINITY, f64::min);
-            let mut best = f64::INFINITY;
-            let mut less = f64::NAN;
-            let mut details = Vec::new();
-            let mut skipped = 0;
-            for (&(name, algorithm), &estimate) in candidates.iter().zip(&estimates) {
-                if estimate <= worth_it.min(1.0) || others.iter().any(|other| other.0 == name) {
-                    let (seconds, _) = whole(algorithm)?;
-                    best = best.min(seconds);
-                    less = if name == "less" { seconds } else { less };
-                    details.push(format!(
-                        "{name} {:.1} (estimated {:.1})",
-                        seconds * 1e3,
-                        estimate * 1e3
-                    ));
-                } else {
-                    skipped += 1;
-                }
-            }
-            let (seconds, chosen) = whole(&auto)?;
-            let milliseconds = seconds * 1e3;
-            let ratio = seconds / best;
-            println!(
-                "{name:<16} {dims} columns {groups:>6} groups: {milliseconds:6.1} ms by {chosen}, {ratio:.2} of the best, \
-                 {:.2} of LESS; {skipped} hopeless plans not run",
-                seconds / less
-            );
-            if detail {
-                println!("    {}", details.join(", "));
-            }
-            per_best.push(ratio);
-            per_less.push(seconds / less);
+/// In a scratch file if it takes over a quarter of the memory, as the command has it.
+fn within_memory(data: &Relation, env: &Env) -> Result<Relation> {
+    let quarter = env.memory.map(|memory| memory / 4);
+    let mut builder =
+        RelationBuilder::new(data.key_columns(), data.value_columns(), &env.disk, quarter);
+    data.scan(|batch| {
+        (0..batch.rows).try_for_each(|at| builder.push(batch.keys_of(at), batch.values_of(at)))
+    })?;
+    builder.finish(data.cardinalities().into())
+}
+
+/// The time of `auto` per that of its best candidate.
+fn compare(setting: &Setting, data: &Relation, shows_details: bool) -> Result<f64> {
+    let mut env = Env::in_dir(&std::env::temp_dir());
+    env.memory = setting.memory;
+    env.params.set("stored", setting.is_stored);
+    let data = &within_memory(data, &env)?;
+    let query = GroupedQuery::new(0..data.key_columns(), 0..data.value_columns());
+    let measure = |algorithm: &dyn Algorithm<Grouped>| {
+        if setting.is_stored {
+            let prepared = algorithm.prepare(data, &mut env.fresh())?;
+            return time(|env, out| prepared.answer(&query, env, out), &env);
         }
+        time(
+            |env, out| algorithm.prepare(data, env)?.answer(&query, env, out),
+            &env,
+        )
+    };
+
+    let auto = auto();
+    let plans = Plan::ALL.iter().map(|plan| plan as &dyn Algorithm<Grouped>);
+    let candidates = plans.chain([&Windows as _, &Osp as _, &Less as _, &Vector as _]);
+    let estimates = auto.explain(data, &query, &env)?.candidates;
+    let able = candidates
+        .zip(estimates)
+        .filter_map(|(algorithm, (name, estimate))| {
+            Some((algorithm, name, estimate.ok()?.seconds))
+        });
+    let mut able = Vec::from_iter(able);
+    able.sort_by(|a, b| a.2.total_cmp(&b.2));
+    let worth_it = HOPELESS * able[0].2;
+    let mut best = (f64::INFINITY, "", &auto as &dyn Algorithm<Grouped>);
+    let mut details = Vec::new();
+    for (algorithm, name, estimate) in able {
+        if estimate > worth_it && !["windows", "vector"].contains(&name) {
+            continue;
+        }
+        let (seconds, _) = measure(algorithm)?;
+        best = std::cmp::min_by(best, (seconds, name, algorithm), |a, b| a.0.total_cmp(&b.0));
+        let [measured, estimated] = [seconds * 1e3, estimate * 1e3];
+        details.push(format!("{name} {measured:.1} (estimated {estimated:.1})"));
     }
-    summarise("auto per best candidate", &per_best);
-    summarise("auto per LESS", &per_less);
+    // The two alternate, since the machine's speed drifts.
+    let (mut seconds, chosen) = measure(&auto)?;
+    best.0 = best.0.min(measure(best.2)?.0);
+    seconds = seconds.min(measure(&auto)?.0);
+    let ratio = seconds / best.0;
+    let milliseconds = seconds * 1e3;
+    println!(
+        "{milliseconds:6.1} ms by {chosen}, {ratio:.2} times {}",
+        best.1
+    );
+    if shows_details {
+        println!("    {}", details.join(", "));
+    }
+    Ok(ratio)
+}
+
+fn main() -> Result<()> {
+    let arguments = std::env::args().skip(1);
+    let (details, filters): (Vec<_>, Vec<_>) = arguments
+        .filter(|argument| !argument.starts_with('-'))
+        .partition(|argument| argument == "detail");
+    let is_picked = |setting: &&Setting| filters.iter().all(|part| setting.name.contains(part));
+    for setting in SETTINGS.iter().filter(is_picked) {
+        let mut ratios = Vec::new();
+        for name in Distribution::NAMES {
+            for (dims, groups) in SHAPES {
+                print!("{name:<16} {dims} columns {groups:>6} groups: ");
+                let data = table(name.parse()?, ROWS, dims, groups)?;
+                ratios.push(compare(setting, &data, !details.is_empty())?);
+            }
+        }
+        summarise(setting, &ratios);
+    }
     Ok(())
 }

@@ -5,7 +5,7 @@ use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use skyproof_classic::{BnlOperator, Operator, Shape, scan_records};
 use skyproof_core::expr::Interval;
-use skyproof_core::{DOMINANCE_TESTS, Env, GroupedQuery, Relation, Result};
+use skyproof_core::{DOMINANCE_TESTS, Env, Error, GroupedQuery, Relation, Result};
 
 use crate::group_ids::GroupIds;
 use crate::growth::Growth;
@@ -18,8 +18,12 @@ impl Sample {
     pub(crate) const MOST_ROWS: u64 = 2048;
 
     pub(crate) fn draw(data: &Relation, rows: u64, seed: u64) -> Result<Self> {
-        let all = data.rows();
-        let rows = rows.min(data.rows());
+        Self::draw_from_start(data, data.rows(), rows, seed)
+    }
+
+    /// Reads only the first `all` rows.
+    pub(crate) fn draw_from_start(data: &Relation, all: u64, rows: u64, seed: u64) -> Result<Self> {
+        let rows = rows.min(all);
         let mut rng = Pcg64Mcg::seed_from_u64(seed);
         let pick = |stretch: u64| {
             let start = stretch * all / rows;
@@ -29,13 +33,21 @@ impl Sample {
         let mut picks = (0..rows).map(pick).peekable();
         let mut keys = Vec::new();
         let mut values = Vec::new();
-        data.scan(|batch| {
+        let mut has_stopped = false;
+        let scanned = data.scan(|batch| {
             while let Some(row) = picks.next_if(|&row| row < batch.first + batch.rows as u64) {
                 keys.extend_from_slice(batch.keys_of((row - batch.first) as usize));
                 values.extend_from_slice(batch.values_of((row - batch.first) as usize));
             }
-            Ok(())
-        })?;
+            has_stopped = picks.peek().is_none();
+            match has_stopped {
+                true => Err(Error::Declined("the sample is complete".into())),
+                false => Ok(()),
+            }
+        });
+        if !has_stopped {
+            scanned?;
+        }
         Ok(Self(Relation::new(
             data.cardinalities().into(),
             keys,

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use skyproof_classic::{Less, Osp};
 use skyproof_core::{Aggregate, Algorithm, Error, Grouped, Join, NonMetric, Result};
-use skyproof_groupby::{Auto, Candidate, Plan, Profile};
+use skyproof_groupby::{Auto, Candidate, Plan};
 use skyproof_moolap::{Sieve, Stream};
 use skyproof_nonmetric::ViaPlain;
 use skyproof_skydb::Optimizer;
@@ -68,7 +68,7 @@ pub fn grouped_planner() -> Auto {
     candidates.push(Candidate::windows());
     candidates.push(Candidate::new("osp", Osp, |profile| Ok(profile.osp())));
     candidates.push(Candidate::new("less", Less, |profile| Ok(profile.less())));
-    candidates.push(Candidate::new(VECTOR, Vector, Profile::vector));
+    candidates.push(Candidate::vector());
     Auto::new(candidates)
 }
 

@@ -3,15 +3,20 @@
 //! A candidate is prepared only once it is chosen, and its estimate includes that. With the
 //! parameter `stored` the table is on pages and indexed before any query, as in the paper, and only
 //! candidates that read it there take part.
+//!
+//! Planning must not outweigh the query. So `vector` runs at once where it fits in memory, and a
+//! glance at the table settles a query that costs only a few scans.
 
 mod prices;
 mod profile;
 mod timing;
+mod vector;
 
 use skyproof_core::{
     Algorithm, DOMINANCE_TESTS, Env, Error, Grouped, GroupedQuery, Metrics, Param, Prepared,
     Relation, Result, Sink,
 };
+use skyproof_vector::Vector;
 
 pub use profile::{GroupClass, Profile};
 pub use timing::Estimate;
@@ -23,6 +28,11 @@ use crate::{Grouping, Plan, windows};
 /// The sample is this share of the table, so that planning stays a small part of any query.
 const ROWS_PER_SAMPLED_ROW: u64 = 64;
 const LEAST_SAMPLED_ROWS: u64 = 128;
+/// A glance samples so many rows, from this share of a table that is not in memory.
+const GLANCED_ROWS: u64 = 256;
+const ROWS_PER_ROW_IN_GLANCE: u64 = 32;
+/// A full sample costs about one scan, so it pays only for a query of more than so many.
+const FEW_SCANS: f64 = 6.0;
 
 /// A way to answer that [`Auto`] may choose.
 pub struct Candidate {
@@ -33,6 +43,7 @@ pub struct Candidate {
 enum Method {
     Plan(Plan),
     Windows,
+    Vector,
     Other(
         Box<dyn Algorithm<Grouped>>,
         fn(&Profile) -> Result<Estimate>,
@@ -54,6 +65,13 @@ impl Candidate {
         }
     }
 
+    pub fn vector() -> Self {
+        Self {
+            name: "vector",
+            method: Method::Vector,
+        }
+    }
+
     /// Any algorithm. `estimate` covers its `prepare` too, or declines with the reason, such as too
     /// little memory.
     pub fn new(
@@ -71,9 +89,10 @@ impl Candidate {
         match self.method {
             Method::Plan(plan) => Ok(profile.plan(plan)),
             Method::Windows => Ok(profile.windows()),
-            Method::Other(..) if profile.is_stored => {
+            Method::Vector | Method::Other(..) if profile.is_stored => {
                 Err(Error::Declined("it does not read stored pages".into()))
             }
+            Method::Vector => Ok(profile.vector()),
             Method::Other(_, estimate) => estimate(profile),
         }
     }
@@ -98,9 +117,9 @@ impl Auto {
         Self(Vec::from_iter(candidates))
     }
 
-    /// The choice that a query would get on a table that is not stored, without running it.
+    /// The choice that a query would get, without running it.
     pub fn explain(&self, data: &Relation, query: &GroupedQuery, env: &Env) -> Result<Explanation> {
-        Planner::new(self, data, None, env)?.explain(query, env)
+        Planner::new(self, data, env)?.explain(query, env)
     }
 }
 
@@ -114,45 +133,88 @@ impl Algorithm<Grouped> for Auto {
         data: &'a Relation,
         env: &mut Env,
     ) -> Result<Box<dyn Prepared<Grouped> + 'a>> {
-        let store = env
-            .params
-            .flag(&STORED)
-            .then(|| Store::build(data, &[Grouping::Sort, Grouping::Index], env));
-        Ok(Box::new(Planner::new(self, data, store.transpose()?, env)?))
+        let mut planner = Planner::new(self, data, env)?;
+        if env.params.flag(&STORED) {
+            planner.store = Some(Store::build(data, &[Grouping::Sort, Grouping::Index], env)?);
+        }
+        Ok(Box::new(planner))
     }
 }
 
 struct Planner<'a> {
     candidates: &'a [Candidate],
     data: &'a Relation,
-    sample: Sample,
+    /// Only a stored table has one before any query.
+    sample: Option<Sample>,
     store: Option<Store>,
 }
 
 impl<'a> Planner<'a> {
-    fn new(auto: &'a Auto, data: &'a Relation, store: Option<Store>, env: &Env) -> Result<Self> {
-        let rows =
-            (data.rows() / ROWS_PER_SAMPLED_ROW).clamp(LEAST_SAMPLED_ROWS, Sample::MOST_ROWS);
+    fn new(auto: &'a Auto, data: &'a Relation, env: &Env) -> Result<Self> {
+        let is_stored = env.params.flag(&STORED);
         Ok(Self {
             candidates: &auto.0,
             data,
-            sample: Sample::draw(data, rows, env.seed)?,
-            store,
+            sample: is_stored.then(|| full_sample(data, env)).transpose()?,
+            store: None,
         })
     }
 
+    /// The place of `vector`, if it fits in memory. No other is then much faster on any table.
+    fn unrivalled(&self, env: &Env) -> Option<usize> {
+        let data = self.data;
+        let columns = data.key_columns() + data.value_columns();
+        let fits = Vector::fits(data.rows(), columns, data.held().is_some(), env.memory);
+        let is_vector = |candidate: &Candidate| matches!(candidate.method, Method::Vector);
+        let place = self.candidates.iter().position(is_vector);
+        place.filter(|_| fits && self.sample.is_none())
+    }
+
     fn explain(&self, query: &GroupedQuery, env: &Env) -> Result<Explanation> {
-        let profile = Profile::new(self.data, &self.sample, self.store.is_some(), query, env)?;
+        if let Some(sample) = &self.sample {
+            return self.explain_by(sample, query, env);
+        }
+        let unrivalled = self.unrivalled(env);
+        if unrivalled.is_none()
+            && let Some(explanation) = self.glance(query, env)?
+        {
+            return Ok(explanation);
+        }
+        let mut explanation = self.explain_by(&full_sample(self.data, env)?, query, env)?;
+        explanation.chosen = unrivalled.unwrap_or(explanation.chosen);
+        Ok(explanation)
+    }
+
+    /// The start of a table may be unlike the rest, so a glance is trusted only with candidates that
+    /// cope with any table.
+    fn glance(&self, query: &GroupedQuery, env: &Env) -> Result<Option<Explanation>> {
+        let rows = self.data.rows();
+        let seen = match self.data.held() {
+            Some(_) => rows,
+            None => (rows / ROWS_PER_ROW_IN_GLANCE).max(GLANCED_ROWS).min(rows),
+        };
+        let sample = Sample::draw_from_start(self.data, seen, GLANCED_ROWS, env.seed)?;
+        let mut explanation = self.explain_by(&sample, query, env)?;
+        let copes =
+            |at: usize| matches!(self.candidates[at].method, Method::Windows | Method::Vector);
+        let most_seconds = FEW_SCANS * explanation.profile.scan().seconds;
+        let best = fastest(&explanation.candidates, copes);
+        Ok(best
+            .filter(|&(_, seconds)| seconds <= most_seconds)
+            .map(|(chosen, _)| {
+                explanation.chosen = chosen;
+                explanation
+            }))
+    }
+
+    fn explain_by(&self, sample: &Sample, query: &GroupedQuery, env: &Env) -> Result<Explanation> {
+        let profile = Profile::new(self.data, sample, self.sample.is_some(), query, env)?;
         let candidates = Vec::from_iter(
             self.candidates
                 .iter()
                 .map(|each| (each.name, each.estimate(&profile))),
         );
-        let times = candidates
-            .iter()
-            .enumerate()
-            .filter_map(|(at, (_, each))| Some((at, each.as_ref().ok()?.seconds)));
-        let best = times.min_by(|a, b| a.1.total_cmp(&b.1));
+        let best = fastest(&candidates, |_| true);
         let (chosen, _) =
             best.ok_or_else(|| Error::Declined("no candidate can answer this query".into()))?;
         Ok(Explanation {
@@ -163,13 +225,36 @@ impl<'a> Planner<'a> {
     }
 }
 
+fn full_sample(data: &Relation, env: &Env) -> Result<Sample> {
+    let rows = (data.rows() / ROWS_PER_SAMPLED_ROW).clamp(LEAST_SAMPLED_ROWS, Sample::MOST_ROWS);
+    Sample::draw(data, rows, env.seed)
+}
+
+/// Its place and its seconds.
+fn fastest(
+    candidates: &[(&str, Result<Estimate>)],
+    is_eligible: impl Fn(usize) -> bool,
+) -> Option<(usize, f64)> {
+    let eligible = candidates
+        .iter()
+        .enumerate()
+        .filter(|&(at, _)| is_eligible(at));
+    let times = eligible.filter_map(|(at, (_, each))| Some((at, each.as_ref().ok()?.seconds)));
+    times.min_by(|a, b| a.1.total_cmp(&b.1))
+}
+
 impl Prepared<Grouped> for Planner<'_> {
     fn answer(&self, query: &GroupedQuery, env: &mut Env, out: &mut Sink<u64>) -> Result<()> {
         let planning = env.meter.phase("planning");
-        let Explanation {
-            profile, chosen, ..
-        } = self.explain(query, env)?;
-        env.meter.add(DOMINANCE_TESTS, profile.sample_tests);
+        let chosen = match self.unrivalled(env) {
+            Some(chosen) => chosen,
+            None => {
+                let explanation = self.explain(query, env)?;
+                env.meter
+                    .add(DOMINANCE_TESTS, explanation.profile.sample_tests);
+                explanation.chosen
+            }
+        };
         drop(planning);
 
         let Candidate { name, method } = &self.candidates[chosen];
@@ -187,6 +272,7 @@ impl Prepared<Grouped> for Planner<'_> {
             (Method::Windows, store) => {
                 windows::run(data, store.as_ref().map(Store::heap), query, env, out)
             }
+            (Method::Vector, _) => Vector.prepare(data, env)?.answer(query, env, out),
             (Method::Other(algorithm, _), _) => {
                 algorithm.prepare(data, env)?.answer(query, env, out)
             }

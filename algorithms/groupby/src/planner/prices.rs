@@ -37,15 +37,21 @@ pub(super) fn lookup(bytes: f64) -> f64 {
     (4.0 + 100.0 * bytes / (bytes + 1e6)) * NANOSECOND
 }
 
-/// A group in the vector skyline: all rows meet the pivots, those that pass get codes, and winners
-/// meet many bitmaps.
-pub(super) fn vector(rows: f64, passing: f64, skyline: f64, dims: usize) -> f64 {
-    let dims = dims as f64;
-    let starting = 20.0 * rows.min(256.0);
-    (starting + 0.5 * dims * rows + (40.0 + 8.0 * dims) * passing + 0.5 * skyline * skyline.sqrt())
-        * NANOSECOND
+/// Reading a row of so many columns from a table that is not in memory.
+pub(super) fn streaming(columns: usize) -> f64 {
+    2.5 * columns as f64 * NANOSECOND
 }
 
+/// A group in the vector skyline. Most of the time goes to the winners, and to the rows near them.
+pub(super) fn vector(rows: f64, skyline: f64, dims: usize) -> f64 {
+    // A lone row wins without a test.
+    let share_compared = (rows / 3.0).min(1.0);
+    let winning = 300.0 + skyline * (60.0 + 25.0 * log2(skyline.max(1.0)));
+    (0.5 * dims as f64 * rows + share_compared * winning) * NANOSECOND
+}
+
+/// A partition of hashing, beyond its pages: its buffer, its runs and its share of a file.
+pub(super) const PARTITION: f64 = 150e-6;
 /// A record's place on the Hilbert curve.
 pub(super) const CURVE: f64 = 70.0 * NANOSECOND;
 /// Starting and finishing a group in BNL. An operator that sorts, or a window of its own, takes

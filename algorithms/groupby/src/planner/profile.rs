@@ -131,12 +131,7 @@ impl GroupClass {
         let grown = |trial: Trial, formula: &dyn Fn(f64) -> f64, rows: f64| {
             formula(rows) * trial.tests.max(1.0) / formula(trial.rows).max(1.0)
         };
-        // A row of the skyline meets about the root of it in the tree, and another row about the
-        // logarithm.
-        let osp_formula = |rows: f64| {
-            let skyline = growth.skyline(rows);
-            skyline * skyline.sqrt() + rows * libm::log2(1.0 + skyline)
-        };
+        let osp_formula = |rows: f64| osp_tests(rows, growth.skyline(rows));
         let class = |&(groups, rows): &(f64, f64)| Self {
             groups,
             rows,
@@ -147,6 +142,12 @@ impl GroupClass {
         };
         sizes.iter().map(class).collect()
     }
+}
+
+/// A row of the skyline meets about the root of it in OSP's tree, and another row about the
+/// logarithm.
+pub(super) fn osp_tests(rows: f64, skyline: f64) -> f64 {
+    skyline * skyline.sqrt() + rows * libm::log2(1.0 + skyline)
 }
 
 /// Pairs of a number of groups and their size, from the sizes of the groups in the sample.

@@ -4,9 +4,8 @@
 use std::ops::{Add, Mul};
 
 use skyproof_core::storage::PAGE_SIZE;
-use skyproof_core::{Error, Result};
-use skyproof_vector::Vector;
 
+use super::profile::osp_tests;
 use super::{GroupClass, Profile, prices};
 use crate::grouping::hash::{fan_out, partition_pages};
 use crate::model::{Cost, merge_passes};
@@ -34,7 +33,7 @@ impl Estimate {
         }
     }
 
-    fn cpu(seconds: f64) -> Self {
+    pub(super) fn cpu(seconds: f64) -> Self {
         Self::in_memory(seconds, 0.0)
     }
 }
@@ -99,36 +98,6 @@ impl Profile {
         self.scan() * 2.0 + self.sorting_by_group(self.rows) + groups
     }
 
-    /// Of our algorithm `vector`.
-    pub fn vector(&self) -> Result<Estimate> {
-        /// The pivots are about as strong as a window of so many rows.
-        const PIVOTS: f64 = 64.0;
-        if !Vector::fits(
-            self.rows as u64,
-            self.table_columns,
-            self.is_held,
-            self.memory,
-        ) {
-            return Err(Error::Declined("it needs more memory".into()));
-        }
-        let groups = self.over_groups(|class| {
-            let passing = self.passing(class, PIVOTS).min(class.rows);
-            let seconds = prices::vector(class.rows, passing, class.skyline, self.dims);
-            Estimate::in_memory(seconds / self.threads as f64, 8.0 * (class.rows + passing))
-        });
-        let loading = if self.is_held {
-            Estimate::default()
-        } else {
-            self.scan()
-        };
-        let grouping = if self.key_columns > 0 {
-            self.rows * prices::record(self.dims)
-        } else {
-            0.0
-        };
-        Ok(loading + Estimate::cpu(grouping) + groups)
-    }
-
     pub(super) fn plan(&self, plan: Plan) -> Estimate {
         self.storing(plan.grouping)
             + self.grouping(plan.grouping)
@@ -147,10 +116,12 @@ impl Profile {
         let deferred =
             |class: &GroupClass| served * self.passing(class, window) + (1.0 - served) * class.rows;
         let groups = self.over_groups(|class| {
+            // Where few rows win, the strongest one stops most others.
+            let rivals = 1.0 + 6.0 * (class.skyline / class.rows).sqrt();
             let tests = class
                 .bnl_tests
                 .min(class.sfs_tests)
-                .min(class.rows * window.sqrt())
+                .min(class.rows * window.sqrt().min(rivals))
                 + 2.0 * window * self.passing(class, window);
             let seconds = 2.0 * prices::GROUP + prices::list_tests(tests, class.rows, self.dims);
             let windows = Estimate::in_memory(seconds, tests) * served;
@@ -184,7 +155,7 @@ impl Profile {
         )
     }
 
-    fn query_words(&self) -> usize {
+    pub(super) fn query_words(&self) -> usize {
         self.dims + 1 + self.key_columns
     }
 
@@ -192,7 +163,7 @@ impl Profile {
         self.layout.sources.len()
     }
 
-    fn over_groups(&self, one: impl Fn(&GroupClass) -> Estimate) -> Estimate {
+    pub(super) fn over_groups(&self, one: impl Fn(&GroupClass) -> Estimate) -> Estimate {
         self.classes.iter().fold(Estimate::default(), |sum, class| {
             sum + one(class) * class.groups
         })
@@ -209,18 +180,28 @@ impl Profile {
     }
 
     /// One pass over the table, for a candidate that takes it as it is.
-    fn scan(&self) -> Estimate {
+    pub(super) fn scan(&self) -> Estimate {
         let pages = if self.is_stored {
             self.model.pages(self.rows)
         } else {
             0.0
         };
         let copying = Estimate::cpu(self.rows * prices::record(self.query_words()));
-        copying + self.io(Cost::reading(pages), self.model.budget.all as f64 / 4.0)
+        self.streaming()
+            + copying
+            + self.io(Cost::reading(pages), self.model.budget.all as f64 / 4.0)
+    }
+
+    /// Bringing the table's rows to memory once, unless they are there or on stored pages.
+    pub(super) fn streaming(&self) -> Estimate {
+        match self.is_held || self.is_stored {
+            true => Estimate::default(),
+            false => Estimate::cpu(self.rows * prices::streaming(self.table_columns)),
+        }
     }
 
     /// An external sort with about all of the memory.
-    fn sorting(&self, rows: f64, words: usize) -> Estimate {
+    pub(super) fn sorting(&self, rows: f64, words: usize) -> Estimate {
         let pages = rows * (words * size_of::<f64>()) as f64 / PAGE_SIZE as f64;
         let memory = self.model.budget.all;
         let passes = merge_passes(pages, memory);
@@ -233,7 +214,9 @@ impl Profile {
 
     /// OSP on `rows` rows of a group, among which is all its skyline.
     fn osp_of(&self, class: &GroupClass, rows: f64) -> Estimate {
-        let tests = class.osp_tests * (rows / class.rows).sqrt();
+        // The rows that get this far are near the skyline, and take about twice the tests.
+        let share = osp_tests(2.0 * rows, class.skyline) / osp_tests(class.rows, class.skyline);
+        let tests = class.osp_tests * share.min(1.0);
         self.sorting(rows, self.query_words())
             + Estimate::in_memory(
                 2.0 * prices::GROUP + tests * prices::tree_test(self.dims),
@@ -280,10 +263,13 @@ impl Profile {
                 // Equation 4 stops once the groups fit in memory, but it is their rows that must.
                 let mut rows = self.rows;
                 let mut groups = self.groups();
+                let mut partitions = 1.0;
                 let mut total = scan + copying * 2.0;
                 while let parts @ 2.. = fan_out(rows, groups, &self.layout, budget) {
                     let buffer = (partition_pages(budget) / (parts + 1)) as f64;
+                    partitions *= parts as f64;
                     total = total + copying * 2.0 + self.io(Cost::spilling(pages), buffer);
+                    total = total + Estimate::cpu(partitions * prices::PARTITION);
                     rows /= parts as f64;
                     groups /= parts as f64;
                 }
@@ -371,6 +357,7 @@ mod tests {
                 profile.windows(),
                 profile.osp(),
                 profile.less(),
+                profile.vector(),
             ]) {
                 let Estimate {
                     seconds,

@@ -17,6 +17,7 @@ fn auto() -> Auto {
         Candidate::windows(),
         Candidate::new("osp", Osp, |profile| Ok(profile.osp())),
         Candidate::new("less", Less, |profile| Ok(profile.less())),
+        Candidate::vector(),
     ];
     Auto::new(Plan::ALL.map(Candidate::plan).into_iter().chain(others))
 }

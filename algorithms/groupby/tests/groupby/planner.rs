@@ -1,9 +1,10 @@
 //! Which candidate `auto` chooses.
 
 use skyproof_classic::Bnl;
-use skyproof_core::{Error, GroupedQuery, Params};
+use skyproof_core::{DOMINANCE_TESTS, Error, GroupedQuery, Params};
 use skyproof_generators::Distribution;
 use skyproof_groupby::{Auto, Candidate, Estimate, Plan};
+use skyproof_vector::Vector;
 
 use crate::{auto, env, paper_case, run};
 
@@ -33,9 +34,9 @@ fn a_large_skyline_is_kept_from_the_quadratic_plans() {
         .load()
         .unwrap();
     let explanation = auto()
-        .explain(&data, &GroupedQuery::new([], 0..8), &env(None))
+        .explain(&data, &GroupedQuery::new([], 0..8), &env(Some(8 << 20)))
         .unwrap();
-    assert!(["windows", "osp"].contains(&explanation.candidates[explanation.chosen].0));
+    assert!(["windows", "osp", "vector"].contains(&explanation.candidates[explanation.chosen].0));
 }
 
 #[test]
@@ -54,4 +55,29 @@ fn a_registered_candidate_runs_where_it_is_cheapest_and_does_not_decline() {
         (vec!["free"], vec!["windows"])
     );
     assert_eq!(unlimited.rows, limited.rows);
+}
+
+#[test]
+fn in_memory_vector_runs_without_a_trial() {
+    let data = Distribution::Independent
+        .relation(20_000, 4, 1)
+        .load()
+        .unwrap();
+    let query = GroupedQuery::new([], 0..4);
+    let planned = run(&auto(), &data, &query, &env(None)).measured;
+    let alone = run(&Vector, &data, &query, &env(None)).measured;
+    assert_eq!(chosen(&planned), ["vector"]);
+    assert_eq!(planned[DOMINANCE_TESTS], alone[DOMINANCE_TESTS]);
+}
+
+#[test]
+fn beyond_memory_vector_is_chosen_unless_it_would_take_many_passes() {
+    let choice = |dims: usize, memory: u64| {
+        let data = Distribution::AntiCorrelated.relation(100_000, dims, 1);
+        let query = GroupedQuery::new([], 0..dims);
+        let explanation = auto().explain(&data, &query, &env(Some(memory))).unwrap();
+        explanation.candidates[explanation.chosen].0
+    };
+    assert_eq!(choice(4, 8 << 20), "vector");
+    assert_ne!(choice(7, 256 << 10), "vector");
 }

@@ -1,0 +1,76 @@
+//! The estimated time of our algorithm `vector`, in memory and in chunks.
+
+use skyproof_vector::Vector;
+
+use super::{Estimate, GroupClass, Profile, prices};
+
+/// About how many tests of a row stand behind the price of its group.
+const TESTS_A_ROW: f64 = 8.0;
+
+impl Profile {
+    pub(super) fn vector(&self) -> Estimate {
+        if Vector::fits(
+            self.rows as u64,
+            self.table_columns,
+            self.is_held,
+            self.memory,
+        ) {
+            return self.streaming() + self.vector_on(1.0, |class| class.skyline);
+        }
+        let chunk = (self.memory.unwrap_or(u64::MAX)
+            / 2
+            / (128 + 49 * (self.key_columns + self.dims) as u64))
+            .clamp(256, 1 << 28) as f64;
+        let results = self.results();
+        let reading = self.streaming() + Estimate::cpu(self.rows * prices::record(0) / 2.0);
+        if results <= chunk / 2.0 {
+            // The winners so far are in every chunk.
+            let chunks = (self.rows / (chunk - results)).max(1.0);
+            return reading + self.vector_on(1.0 / chunks, |class| class.skyline) * chunks;
+        }
+
+        // A chunk is spilled once the winners of some share of the table fill half of it.
+        let chunks = (self.rows / chunk).max(1.0);
+        let skyline_of =
+            |share: f64, class: &GroupClass| self.model.growth.skyline(share * class.rows);
+        let winners_of = |share: f64| self.sum(|class| skyline_of(share, class));
+        let mut share = 1.0 / chunks;
+        while share < 1.0 && winners_of(share) <= chunk / 2.0 {
+            share *= 1.5;
+        }
+        let spilled = winners_of(share) / share;
+        let first_pass = self.vector_on(1.0 / chunks, |class| skyline_of(share, class)) * chunks;
+        let later_passes = self.over_groups(|class| {
+            self.sorted_passes(class, skyline_of(share, class) / share, chunk)
+        });
+        reading + first_pass + self.sorting(spilled, self.query_words()) + later_passes
+    }
+
+    /// On a share of the rows in memory, of which `winners` win in a group.
+    fn vector_on(&self, share: f64, winners: impl Fn(&GroupClass) -> f64) -> Estimate {
+        let gathering = match self.key_columns {
+            0 => 0.0,
+            _ => 2.0 * prices::record(self.dims),
+        };
+        self.over_groups(|class| {
+            let rows = (share * class.rows).max(winners(class));
+            let seconds = rows * gathering + prices::vector(rows, winners(class), self.dims);
+            Estimate::in_memory(seconds / self.threads as f64, TESTS_A_ROW * rows)
+        })
+    }
+
+    /// Over the spilled `rows` of a group. A third of a chunk is a window, for the skyline in all
+    /// columns but the first. Each time that it is full, the rest waits for another pass.
+    fn sorted_passes(&self, class: &GroupClass, rows: f64, chunk: f64) -> Estimate {
+        let room = chunk / 3.0;
+        let narrowing = ((self.dims as f64 - 1.0) / libm::log(class.rows.max(3.0))).min(1.0);
+        let window = class.skyline * narrowing * narrowing;
+        let whole_passes = 1.0 + window / room / 2.0;
+        let steps = (rows / room).max(1.0);
+        let carried = if steps > 1.0 { window.min(room) } else { 0.0 };
+        let winners = class.skyline / steps + carried;
+        let step = prices::vector(rows / steps + carried, winners, self.dims);
+        let pass = steps * step + 3.0 * rows * prices::record(self.query_words());
+        Estimate::in_memory(pass, TESTS_A_ROW * rows) * whole_passes
+    }
+}
