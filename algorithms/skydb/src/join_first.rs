@@ -9,7 +9,8 @@ use skyproof_classic::Window;
 use skyproof_core::{DOMINANCE_TESTS, Env, Error, Pair, Result, Sink};
 
 use crate::keyed::Keyed;
-use crate::mapping::{Mapper, Mapping};
+use crate::mapper::Mapper;
+use crate::mapping::Mapping;
 use crate::push_through::PushThrough;
 use crate::sky_map::SkyMap;
 use crate::{LEFT, RIGHT, SIDES};

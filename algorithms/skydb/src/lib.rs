@@ -13,6 +13,7 @@ mod fagin;
 mod grid;
 mod join_first;
 mod keyed;
+mod mapper;
 mod mapping;
 mod optimizer;
 mod plan;
@@ -25,8 +26,10 @@ mod ties;
 mod tree;
 mod trend;
 
+pub use corner_join::{Goal, PairSearch};
 pub use optimizer::{Explanation, Optimizer};
 pub use plan::Plan;
+pub use running_skyline::RunningSkyline;
 
 /// The counter of pairs that were joined and mapped.
 pub const JOIN_RESULTS: &str = "join_results";

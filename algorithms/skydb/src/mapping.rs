@@ -1,15 +1,15 @@
-//! The Map operator, on pairs of rows and on pairs of boxes.
+//! The terms and outputs of a query, and the Map operator on pairs of boxes.
 //!
 //! A *term* is a largest part of an objective that reads one table only: `2*l.days + r.days` has
 //! the terms `2*l.days` and `r.days`. Terms are worked out once for a row, and only the rest for
 //! each pair. Nothing is reordered, so the results are those of the formulas as written.
 
 use skyproof_core::expr::{Binary, Formula, Interval, Unary};
-use skyproof_core::{Counter, Direction, JoinQuery, Meter, Objective, Pair};
+use skyproof_core::{Direction, JoinQuery, Objective};
 
 use crate::keyed::Keyed;
-use crate::rows::{Rows, Run, unrolled};
-use crate::{JOIN_RESULTS, LEFT, RIGHT, SIDES};
+use crate::rows::Rows;
+use crate::{LEFT, RIGHT, SIDES};
 
 /// Adding it changes no value, not even a zero's sign.
 const NOTHING: Formula = Formula::Constant(-0.0);
@@ -23,10 +23,38 @@ pub(crate) struct Mapping {
     pub additive: bool,
     /// No objective reads both tables.
     pub one_sided: bool,
+    /// For each term.
+    pub roles: [Vec<Role>; 2],
+    /// How many of the last terms of each side are [`Role::Watched`].
+    watched: [usize; 2],
+    /// For each output, whether its terms only come near their true values. Empty if none does.
+    pub is_rounded: Vec<bool>,
+}
+
+/// What a term is for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Role {
+    Output(u32),
+    /// Its output is compared in both directions, so only equal ones can dominate each other.
+    Group,
+    /// It is in no output, but a goal asks for its bounds.
+    Watched,
 }
 
 impl Mapping {
     pub(crate) fn new(query: &JoinQuery, keyed: &Keyed) -> Self {
+        Self::for_goal(query, keyed, [&[], &[]], &[])
+    }
+
+    /// See [`PairSearch::new`](crate::PairSearch::new).
+    pub(crate) fn for_goal(
+        query: &JoinQuery,
+        keyed: &Keyed,
+        watched: [&[usize]; 2],
+        is_rounded: &[bool],
+    ) -> Self {
+        let has_rounding = is_rounded.contains(&true);
+        let is_plain = !has_rounding && watched.iter().all(|columns| columns.is_empty());
         let left_columns = keyed.tables[LEFT].columns();
         let side_of = |formula: &Formula| match &formula.columns()[..] {
             [first, ..] if *first >= left_columns => Some(RIGHT),
@@ -35,7 +63,7 @@ impl Mapping {
         };
         let formulas = || query.objectives.iter().map(|objective| &objective.formula);
         let sums: Option<Vec<_>> = formulas()
-            .map(|formula| addends(formula, &side_of))
+            .map(|formula| addends(formula, &side_of).filter(|_| is_plain))
             .collect();
 
         // Until all are known, term `i` of a side is column `2 * i + side`.
@@ -56,6 +84,9 @@ impl Mapping {
         for terms in terms.iter_mut().filter(|terms| terms.is_empty()) {
             terms.push(NOTHING);
         }
+        for (terms, columns) in terms.iter_mut().zip(watched) {
+            terms.extend(columns.iter().copied().map(Formula::Column));
+        }
 
         let mut objectives = query.objectives.clone();
         for (objective, output) in objectives.iter_mut().zip(&outputs) {
@@ -65,6 +96,12 @@ impl Mapping {
         }
         let one_sided = formulas().all(|formula| side_of(formula).is_some());
         Self {
+            roles: roles(query, &outputs, &terms),
+            watched: watched.map(<[usize]>::len),
+            is_rounded: match has_rounding {
+                true => is_rounded.into(),
+                false => Vec::new(),
+            },
             terms,
             outputs: objectives,
             additive: sums.is_some(),
@@ -80,6 +117,15 @@ impl Mapping {
     pub(crate) fn terms_of(&self, side: usize) -> std::ops::Range<usize> {
         let start = side * self.terms[LEFT].len();
         start..start + self.terms[side].len()
+    }
+
+    /// The part of a box that a goal asks for.
+    #[inline]
+    pub(crate) fn watched<'b>(&self, bounds: &'b [Interval]) -> [&'b [Interval]; 2] {
+        SIDES.map(|side| {
+            let end = self.terms_of(side).end;
+            &bounds[end - self.watched[side]..end]
+        })
     }
 
     /// Room for a box over the terms of both sides.
@@ -149,6 +195,9 @@ impl Mapping {
                 Interval::new(left.low + right.low, left.high + right.high)
             }
             true => bounds[dim].binary(Binary::Add, bounds[self.dims() + dim]),
+            false if self.is_rounded.get(dim) == Some(&true) => {
+                widened(of_rounded(&output.formula, bounds))
+            }
             false => output.formula.of_intervals(bounds),
         };
         let low = output.rank(values.low);
@@ -165,6 +214,43 @@ impl Mapping {
             (false, _) => (missing, missing),
         }
     }
+}
+
+/// In `outputs`, term `i` of a side is column `2 * i + side`.
+fn roles(query: &JoinQuery, outputs: &[Formula], terms: &[Vec<Formula>; 2]) -> [Vec<Role>; 2] {
+    let mut roles = SIDES.map(|side| vec![Role::Watched; terms[side].len()]);
+    for ((own, output), dim) in query.objectives.iter().zip(outputs).zip(0..) {
+        let is_opposite =
+            |other: &Objective| other.direction != own.direction && other.formula == own.formula;
+        let role = match query.objectives.iter().any(is_opposite) {
+            true => Role::Group,
+            false => Role::Output(dim),
+        };
+        for column in output.columns() {
+            roles[column % 2][column / 2] = role;
+        }
+    }
+    roles
+}
+
+/// Holds the results of the true values, of which the columns have the nearest floats.
+fn of_rounded(formula: &Formula, bounds: &[Interval]) -> Interval {
+    match formula {
+        Formula::Column(column) => widened(bounds[*column]),
+        Formula::Unary(op, operand) => of_rounded(operand, bounds).unary(*op),
+        Formula::Binary(op, first, second) => {
+            of_rounded(first, bounds).binary(*op, of_rounded(second, bounds))
+        }
+        _ => formula.of_intervals(bounds),
+    }
+}
+
+fn widened(mut range: Interval) -> Interval {
+    if range.has_values() {
+        range.low = range.low.next_down();
+        range.high = range.high.next_up();
+    }
+    range
 }
 
 /// A left and a right term whose sum is exactly `formula`.
@@ -219,75 +305,5 @@ fn with_operands(formula: &Formula, change: &mut dyn FnMut(&Formula) -> Formula)
         Formula::Unary(op, operand) => Formula::unary(*op, change(operand)),
         Formula::Binary(op, first, second) => Formula::binary(*op, change(first), change(second)),
         leaf => leaf.clone(),
-    }
-}
-
-/// Makes and counts join results.
-pub(crate) struct Mapper<'a> {
-    mapping: &'a Mapping,
-    terms: Vec<f64>,
-    point: Vec<i64>,
-    pub results: Counter,
-}
-
-impl<'a> Mapper<'a> {
-    pub(crate) fn new(mapping: &'a Mapping, meter: &Meter) -> Self {
-        let terms = vec![0.0; mapping.terms_of(RIGHT).end];
-        let point = vec![0; mapping.dims()];
-        Self {
-            mapping,
-            terms,
-            point,
-            results: meter.counter(JOIN_RESULTS),
-        }
-    }
-
-    /// Visits every pair of a left and a right row, with its ranks.
-    #[inline(always)]
-    pub(crate) fn join(&mut self, [left, right]: [Run; 2], mut visit: impl FnMut(&[i64], Pair)) {
-        self.results
-            .add(left.numbers.len() as u64 * right.numbers.len() as u64);
-        let Self {
-            mapping,
-            terms,
-            point,
-            ..
-        } = self;
-        let pair = |left: u32, right: u32| Pair {
-            left: left.into(),
-            right: right.into(),
-        };
-        if mapping.additive {
-            return unrolled(
-                mapping.dims(),
-                #[inline(always)]
-                |dims| {
-                    let outputs = &mapping.outputs[..dims];
-                    let point = &mut point[..dims];
-                    for (left_terms, &left) in left.terms.chunks_exact(dims).zip(left.numbers) {
-                        for (right_terms, &right) in
-                            right.terms.chunks_exact(dims).zip(right.numbers)
-                        {
-                            for dim in 0..dims {
-                                point[dim] = outputs[dim].rank(left_terms[dim] + right_terms[dim]);
-                            }
-                            visit(point, pair(left, right));
-                        }
-                    }
-                },
-            );
-        }
-        let widths = mapping.terms.each_ref().map(Vec::len);
-        for (left_terms, &left) in left.terms.chunks_exact(widths[LEFT]).zip(left.numbers) {
-            terms[..widths[LEFT]].copy_from_slice(left_terms);
-            for (right_terms, &right) in right.terms.chunks_exact(widths[RIGHT]).zip(right.numbers)
-            {
-                terms[widths[LEFT]..].copy_from_slice(right_terms);
-                for (rank, output) in point.iter_mut().zip(&mapping.outputs) {
-                    *rank = output.rank(output.formula.of_row(terms));
-                }
-                visit(point, pair(left, right));
-            }
-        }
     }
 }

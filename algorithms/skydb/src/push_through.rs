@@ -10,6 +10,7 @@ use std::ops::Range;
 use skyproof_core::Counter;
 use skyproof_core::expr::Interval;
 
+use crate::RIGHT;
 use crate::mapping::Mapping;
 use crate::rows::{Rows, unrolled};
 use crate::trend::{Trend, visit_trends};
@@ -27,7 +28,7 @@ impl<'a> PushThrough<'a> {
     pub(crate) fn new(mapping: &'a Mapping) -> Self {
         Self {
             mapping,
-            trends: Vec::new(),
+            trends: vec![Trend::UNKNOWN; mapping.terms_of(RIGHT).end],
             weights: Vec::new(),
             pivot: Vec::new(),
         }

@@ -59,10 +59,6 @@ impl Rows {
         fill(&mut self.terms[start..], formulas, values);
     }
 
-    pub(crate) fn width(&self) -> usize {
-        self.width
-    }
-
     pub(crate) fn all(&self) -> Range<usize> {
         0..self.numbers.len()
     }

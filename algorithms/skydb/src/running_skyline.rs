@@ -16,7 +16,8 @@ const WINDOW_POINTS: usize = 32;
 /// A tree is merged into the one before it when that is at most this many times larger.
 const GROWTH: usize = 4;
 
-pub(crate) struct RunningSkyline {
+pub struct RunningSkyline {
+    dims: usize,
     /// The largest and oldest first. Each is a skyline, and only a later tree or the window can
     /// dominate its points.
     trees: Vec<SketchedTree>,
@@ -24,16 +25,17 @@ pub(crate) struct RunningSkyline {
     /// Copies of points, the latest winner first. They stay valid after they are dominated
     /// themselves.
     winners: Vec<i64>,
-    pub grid: Option<DominanceGrid>,
+    pub(crate) grid: Option<DominanceGrid>,
     /// How many more points may come before the grid is built again.
     until_rebuild: usize,
-    pub tests: Counter,
+    pub(crate) tests: Counter,
 }
 
 impl RunningSkyline {
     pub(crate) fn new(dims: usize, meter: &Meter) -> Self {
         let tests = meter.counter(DOMINANCE_TESTS);
         Self {
+            dims,
             trees: Vec::new(),
             window: Window::new(dims),
             winners: Vec::new(),
@@ -100,14 +102,25 @@ impl RunningSkyline {
         true
     }
 
-    #[inline(always)]
-    pub(crate) fn offer(&mut self, point: &[i64], pair: Pair) {
-        if !self.dominates(point) {
-            self.insert(point, pair);
+    /// Adds many points at once, which lie end to end. It keeps no pairs for them.
+    pub fn advance(&mut self, mut points: Vec<i64>) {
+        let dims = self.dims;
+        points.extend(self.entries().flat_map(|(point, _)| point));
+        if points.is_empty() {
+            return;
         }
+        let winners = skyproof_vector::skyline(&points, dims, 1);
+        let mut winners = Vec::from_iter(winners.iter().map(|at| &points[at * dims..][..dims]));
+        winners.sort_unstable();
+        winners.dedup();
+        self.grid = DominanceGrid::new(dims, &winners.concat());
+        let numbers = (0..).map(|left| Pair { left, right: 0 });
+        self.trees = vec![SketchedTree::new(dims, winners.into_iter().zip(numbers))];
+        self.window.clear();
     }
 
-    fn insert(&mut self, point: &[i64], pair: Pair) {
+    /// None of its points dominates this one.
+    pub(crate) fn insert(&mut self, point: &[i64], pair: Pair) {
         self.window.admits(point, &mut self.tests, |_| {});
         self.window.push(point, pair);
         if self.window.len() == WINDOW_POINTS {

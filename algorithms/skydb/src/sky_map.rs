@@ -10,7 +10,8 @@ use skyproof_classic::Window;
 use skyproof_core::{Counter, DOMINANCE_TESTS, Env, Meter, Pair, Param, Sink, Stage};
 
 use crate::keyed::Keyed;
-use crate::mapping::{Mapper, Mapping};
+use crate::mapper::Mapper;
+use crate::mapping::Mapping;
 use crate::rows::Run;
 use crate::ties::{Emitter, Ties};
 

@@ -9,7 +9,8 @@ use skyproof_classic::Window;
 use skyproof_core::{Meter, Pair, Sink};
 
 use crate::keyed::Keyed;
-use crate::mapping::{Mapper, Mapping};
+use crate::mapper::Mapper;
+use crate::mapping::Mapping;
 
 const MOST_KEPT: usize = 1 << 16;
 

@@ -7,7 +7,7 @@
 use skyproof_core::expr::Unary;
 
 use super::statistics::Statistics;
-use crate::corner_join::{FEW_PAIRS, SMALL_BLOCK};
+use crate::corner_join::{FEW_PAIRS, MOST_PARTNERS_SAVED, SMALL_BLOCK, TESTS_A_PAIR};
 use crate::join_first::pair_bytes;
 use crate::{LEFT, Plan, RIGHT};
 
@@ -143,8 +143,12 @@ pub(super) fn cost(plan: Plan, statistics: &Statistics) -> Cost {
             let open_share = (open_rows[LEFT] + open_rows[RIGHT]) / 2.0;
             let corners =
                 (keys * CORNER + rows * (TEST + open_share * (MAP + TEST))).min(pairs * MAP / 2.0);
-            // It stops pushing through where that no longer pays.
-            let thinning = (thinning * open_share / 2.0).min(pairs * MAP / 2.0);
+            // It stops pushing through where that no longer pays: after two rounds for each halving,
+            // and what the dropped rows have earned.
+            let dropped = 1.0 - (kept[LEFT] + kept[RIGHT]) / 2.0;
+            let earned = dropped * (TESTS_A_PAIR * MOST_PARTNERS_SAVED) as f64;
+            let most_thinning = rows * TEST * (2.0 * log2(rows / keys.max(1.0)) + earned);
+            let thinning = (thinning.min(most_thinning) * open_share / 2.0).min(pairs * MAP / 2.0);
             let in_front = joined * (MAP + TEST) + results * log2(results) * INSERT;
             (
                 joined,

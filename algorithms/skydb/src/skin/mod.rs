@@ -27,7 +27,8 @@ use self::partitions::{Partition, partition};
 use self::regions::{Boxes, Region, Survey, survey};
 use self::schedule::Schedule;
 use crate::keyed::Keyed;
-use crate::mapping::{Mapper, Mapping};
+use crate::mapper::Mapper;
+use crate::mapping::Mapping;
 use crate::ties::Emitter;
 use crate::{LEFT, RIGHT, SIDES};
 

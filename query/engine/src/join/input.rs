@@ -2,12 +2,15 @@
 
 use skyproof_core::expr::Formula;
 use skyproof_core::{Direction, JoinQuery, Objective, Relation, TablePair};
+use skyproof_skydb::PairSearch;
 use skyproof_table::{Result, setting};
 
 use super::floats::{Exactness, Floats, side_by_side};
 use super::loaded_side::LoadedSide;
+use super::measures::Measures;
 use super::sides::Tables;
 use super::terms::{JoinTerms, Origin};
+use super::watched::Watched;
 use crate::query::Query;
 use crate::reading::Keys;
 use crate::run::Run;
@@ -21,6 +24,7 @@ pub(super) struct JoinInput<'t> {
     pub objectives: Vec<(Objective, Exactness)>,
     /// The code of each `diff` column, of the left table first.
     pub diffs: Vec<Formula>,
+    pub watched: Watched,
 }
 
 impl<'t> JoinInput<'t> {
@@ -41,15 +45,17 @@ impl<'t> JoinInput<'t> {
             run.warn(["no key is in both tables; keys compare as text"]);
         }
         run.warn(codes.warning(setting("on")));
+        Ok(run.timed(|_| Self::new([left, right], terms, &codes)))
+    }
 
-        let mut sides = [left, right];
+    fn new(mut sides: [LoadedSide<'t>; 2], terms: &JoinTerms, codes: &Keys) -> Self {
         let measures = sides
             .each_mut()
             .map(|side| std::mem::take(&mut side.measures));
-        let mut floats = Floats::new(
-            [&measures[0], &measures[1]],
-            sides.each_ref().map(|side| side.keys.len()),
-        );
+        let mut floats = Floats::new(Measures {
+            columns: [&measures[0], &measures[1]],
+            rows: sides.each_ref().map(|side| side.keys.len()),
+        });
         let mut objectives = objectives(terms, &sides, &mut floats);
         let mut diffs = Vec::new();
         for (side, loaded) in sides.iter().enumerate() {
@@ -57,6 +63,7 @@ impl<'t> JoinInput<'t> {
                 diffs.push(floats.column(side, codes.iter().map(|&code| code.into()).collect()));
             }
         }
+        let watched = Watched::new(&terms.pair_filter, &sides, &mut floats);
         let left_width = floats.columns[0].len();
         for formula in objectives
             .iter_mut()
@@ -68,7 +75,7 @@ impl<'t> JoinInput<'t> {
         let [left, right] = [0, 1].map(|side| {
             relation(
                 std::mem::take(&mut sides[side].keys),
-                &codes,
+                codes,
                 &floats.columns[side],
             )
         });
@@ -77,19 +84,33 @@ impl<'t> JoinInput<'t> {
             sides,
             objectives,
             diffs,
+            watched,
         };
         if input.is_exact_only_by_pair() {
             for (side, measures) in input.sides.iter_mut().zip(measures) {
                 side.measures = measures;
             }
         }
-        Ok(input)
+        input
     }
 
     /// Whether the floats of some term only come near its exact values.
     pub(super) fn is_exact_only_by_pair(&self) -> bool {
         let mut objectives = self.objectives.iter();
         objectives.any(|(_, exactness)| matches!(exactness, Exactness::ByPair))
+    }
+
+    /// A search of the pairs, for what no join algorithm answers.
+    pub(super) fn search(&self) -> Result<PairSearch> {
+        let is_by_pair = |(_, exactness): &(_, Exactness)| matches!(exactness, Exactness::ByPair);
+        let is_rounded = Vec::from_iter(self.objectives.iter().map(is_by_pair));
+        let watched = self.watched.columns.each_ref().map(Vec::as_slice);
+        Ok(PairSearch::new(
+            &self.tables,
+            &self.query(),
+            watched,
+            &is_rounded,
+        )?)
     }
 
     pub(super) fn query(&self) -> JoinQuery {
@@ -110,20 +131,13 @@ fn objectives(
     sides: &[LoadedSide<'_>; 2],
     floats: &mut Floats<'_>,
 ) -> Vec<(Objective, Exactness)> {
-    let comparable = sides.each_ref().map(|side| side.own_terms.comparable());
     let mut objectives = Vec::new();
     for compared in &terms.compared {
         objectives.push(match &compared.origin {
             &Origin::OneTable { side, at } => {
-                let values = comparable[side]
-                    .iter()
-                    .skip(at)
-                    .step_by(sides[side].own_terms.width);
+                let values = sides[side].own_terms[at].comparable();
                 (
-                    Objective::new(
-                        floats.column(side, values.copied().collect()),
-                        Direction::Min,
-                    ),
+                    Objective::new(floats.column(side, values.into_owned()), Direction::Min),
                     Exactness::AsIs,
                 )
             }
@@ -139,8 +153,9 @@ fn objectives(
 }
 
 fn relation(keys: Vec<u32>, codes: &Keys, columns: &[Vec<f64>]) -> Relation {
-    let values = (0..keys.len())
-        .flat_map(|row| columns.iter().map(move |column| column[row]))
-        .collect();
+    let mut values = Vec::with_capacity(keys.len() * columns.len());
+    for row in 0..keys.len() {
+        values.extend(columns.iter().map(|column| column[row]));
+    }
     Relation::new(vec![codes.count()], keys, columns.len(), values)
 }

@@ -2,20 +2,22 @@
 //!
 //! `sides` finds the table that a name means, `terms` binds the query, and `input` reads the tables
 //! for a join algorithm, with the exact arithmetic of `floats`. That finds only the skyline. For
-//! anything else, a `search` makes the `pairs` that a `frontier` does not rule out, and a
-//! `shortlist` keeps those that can still be chosen.
+//! anything else, the corner join offers `pairs` to a `gatherer`, whose `shortlist` keeps those that
+//! can still be chosen. A condition on both tables rules out blocks by its `watched` columns.
 
 mod floats;
-mod frontier;
+mod gatherer;
 mod input;
 mod lines;
 mod loaded_side;
+mod measures;
 mod pair_filter;
 mod pairs;
-mod search;
+mod scale;
 mod shortlist;
 mod sides;
 mod terms;
+mod watched;
 
 use skyproof_core::{Join, Pair};
 use skyproof_table::{Error, Place, Result, Table, Words, setting, words};
@@ -28,9 +30,10 @@ use crate::note::{Note, Plan};
 use crate::query::{Query, Why};
 use crate::row_numbers::RowNumbers;
 use crate::run::{Loaded, Run};
+use gatherer::Gatherer;
 use input::JoinInput;
 use pairs::Pairs;
-use shortlist::{Gatherer, Shortlist};
+use shortlist::Shortlist;
 use sides::Tables;
 use terms::JoinTerms;
 
@@ -165,14 +168,17 @@ fn shortlist(
         let skyline = run.answer(algorithm, &input.tables, &input.query())?;
         planned = Some(Shortlist::of(pairs, skyline)?);
     }
+    let mut search = None;
     loop {
         let (list, has_deeper) = match planned.take() {
             Some(skyline) if !input.is_exact_only_by_pair() => (skyline, true),
             // A skyline in floats may lack pairs that tie, but it rules out nearly all others.
             seeds => {
-                let mut gatherer = Gatherer::new(pairs, pruning.clone(), target, seeds.as_ref())?;
-                search::search(run, pairs, &mut gatherer)?;
-                gatherer.finish(pairs, &run.env)?
+                let search = match &search {
+                    Some(search) => search,
+                    None => search.insert(input.search()?),
+                };
+                Gatherer::new(run, choice, pairs, pruning.clone(), target)?.gather(search, seeds)?
             }
         };
         let is_deepest = pruning.reach == deepest || !has_deeper;

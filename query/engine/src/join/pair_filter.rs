@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use skyproof_table::{Error, Kind, Needs, Notation, Number, Result, Words};
 
-use super::floats::{interleave, split};
+use super::measures::{interleave, split};
 use super::sides::{SideColumn, Tables};
 use crate::query::{Condition, Order, Query, orders};
 use crate::reading::{Cells, Filter, Reader, Row, Scope, Slot};

@@ -7,8 +7,9 @@ use skyproof_classic::float_key;
 use skyproof_core::{Batch, Pair, TablePair};
 use skyproof_table::{Error, Number, Result, Words, words};
 
-use super::floats::{Exactness, interleave};
+use super::floats::Exactness;
 use super::input::JoinInput;
+use super::measures::interleave;
 use super::pair_filter::PairCells;
 use super::terms::{JoinTerms, Origin};
 use crate::control::{Control, Stage};
@@ -99,7 +100,7 @@ impl<'a> Pairs<'a> {
                 |(compared, (objective, exactness))| match (&compared.origin, exactness) {
                     (&Origin::OneTable { side, at }, _) => compared
                         .preference
-                        .restore(self.input.sides[side].own_terms.number(rows[side], at)),
+                        .restore(self.input.sides[side].own_terms[at].number(rows[side], 0)),
                     (Origin::BothTables(arithmetic), Exactness::ByPair) => {
                         self.exactly(arithmetic, pair)
                     }
@@ -116,9 +117,8 @@ impl<'a> Pairs<'a> {
         let widths = self.terms.sides.each_ref().map(|side| side.measures.len());
         let mut operands = vec![Number::from(f64::NAN); 2 * widths[0].max(widths[1])];
         for (side, row) in [pair.left, pair.right].into_iter().enumerate() {
-            let measures = &self.input.sides[side].measures[row as usize * widths[side]..];
-            for (place, &number) in measures[..widths[side]].iter().enumerate() {
-                operands[interleave(side, place)] = number;
+            for (place, column) in self.input.sides[side].measures.iter().enumerate() {
+                operands[interleave(side, place)] = column.number(row as usize, 0);
             }
         }
         arithmetic.value(&operands).number()
@@ -226,7 +226,7 @@ impl<'a> Pairs<'a> {
 }
 
 /// Those that have a key.
-pub(super) fn rows_by_key(table: Batch<'_>) -> Vec<u32> {
+fn rows_by_key(table: Batch<'_>) -> Vec<u32> {
     let keyed = table.keys.iter().copied().zip(0..);
     let mut keyed = Vec::from_iter(keyed.filter(|&(key, _)| key != TablePair::MISSING_KEY));
     keyed.sort_unstable();

@@ -3,7 +3,7 @@
 use skyproof_core::{Direction, Missing};
 use skyproof_table::{Error, Kind, Needs, Result, setting, words};
 
-use super::floats::{interleave, split};
+use super::measures::{interleave, split};
 use super::pair_filter;
 use super::sides::{PREFIXES, SideColumn, Tables};
 use crate::choose::{Criteria, Criterion, Units};

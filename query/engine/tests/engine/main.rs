@@ -6,6 +6,7 @@ mod choosing;
 mod control;
 mod cube;
 mod groups;
+mod joins;
 mod pieces;
 mod screening;
 #[path = "../../../files/tests/files/support.rs"]

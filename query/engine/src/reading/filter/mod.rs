@@ -3,6 +3,7 @@
 //! Its arithmetic is that of any expression. Beyond that, it compares cells as text, dates,
 //! categories and exact integers, in the three-valued logic of SQL.
 
+mod bounds;
 mod comparison;
 mod measures;
 
