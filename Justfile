@@ -80,3 +80,12 @@ time NAME *ARGS: rivals
 time-aggregates *ARGS: rivals
     target/rivals/bin/pip install --quiet duckdb==2.0.1
     target/rivals/bin/python algorithms/moolap/benches/against_duckdb.py target/release/skyproof "$@"
+
+# Time joins with `--top`, `--levels` and terms that are not monotone, and print each ratio beside its goal.
+time-joins *ARGS:
+    cargo bench -p skyproof-engine --bench join -- "$@"
+
+# Time the planners of skylines and of joins against their best plans.
+time-planner:
+    cargo bench -p skyproof-groupby --bench planner
+    cargo bench -p skyproof-skydb --bench join -- short

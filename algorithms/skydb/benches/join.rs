@@ -1,8 +1,8 @@
 //! The default plan against the others, with `prepare` counted, as ratios from one run.
 //!
 //! With no argument: against JF-SL+ at the paper's defaults. With `points`: against every plan, at
-//! the points of the experiments at the paper's scale. Any other argument picks the points whose
-//! names hold it.
+//! the points of the experiments at the paper's scale. With `short`: at those of up to 100,000 rows,
+//! and with a mapping that is not monotone. Any other argument picks the points whose names hold it.
 //!
 //! At those points each plan runs in a child, which ends itself once it has taken clearly longer
 //! than the default plan.
@@ -12,7 +12,11 @@ use std::process::Command;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
-use skyproof_core::{Algorithm, Env, Join, JoinQuery, Params, Result, Sink, TablePair, Workload};
+use skyproof_core::expr::Formula;
+use skyproof_core::{
+    Algorithm, Direction, Env, Join, JoinQuery, Objective, Params, Result, Sink, TablePair, Value,
+    Workload,
+};
 use skyproof_generators::Distribution;
 use skyproof_generators::workloads::{RealJoin, SyntheticJoin};
 use skyproof_skydb::{Optimizer, Plan};
@@ -36,10 +40,12 @@ impl Point {
         let mut env = env();
         env.params = params.clone();
         let data = workload.data(&mut env)?;
-        Ok(Self {
-            query: workload.queries(&data, &env)?.remove(0),
-            data,
-        })
+        let mut query = workload.queries(&data, &env)?.remove(0);
+        if params.get("mapping").is_some() {
+            let gap = Formula::parse("abs(a - x)", &["a", "b", "c", "x", "y", "z"])?;
+            query.objectives[0] = Objective::new(gap, Direction::Min);
+        }
+        Ok(Self { query, data })
     }
 
     /// The least seconds of the runs that fit in a tenth of a second or so, and a hash of the
@@ -99,6 +105,10 @@ fn experiment_points() -> Vec<Params> {
         );
         points.extend([2, 4, 5].map(|attributes| base().with("attributes", attributes)));
     }
+    for factor in [1e-3, 1.0] {
+        let gap = Params::default().with("mapping", "gap");
+        points.push(gap.with("tuples", 50_000).with("join_factor", factor));
+    }
     points.extend(["census", "covertype"].map(|name| Params::default().with("data", name)));
     points
 }
@@ -144,12 +154,12 @@ fn time_in_child(point: usize, plan: usize, deadline: f64) -> Option<(f64, u64)>
     Some((seconds.parse().unwrap(), answer.parse().unwrap()))
 }
 
-fn points(auto: &Optimizer, filter: &str) -> Result<()> {
+fn points(auto: &Optimizer, is_picked: impl Fn(&Params) -> bool) -> Result<()> {
     let mut worst = 0.0f64;
     for (number, params) in experiment_points()
         .iter()
         .enumerate()
-        .filter(|(_, p)| p.to_string().contains(filter))
+        .filter(|(_, p)| is_picked(p))
     {
         let point = Point::new(params)?;
         let time_auto =
@@ -205,7 +215,11 @@ fn main() -> Result<()> {
             plan.parse().unwrap(),
             Duration::from_secs_f64(deadline.parse().unwrap()),
         ),
-        ["points"] => points(&auto, ""),
-        [filter, ..] => points(&auto, filter),
+        ["points"] => points(&auto, |_| true),
+        ["short"] => points(
+            &auto,
+            |params| matches!(params.get("tuples"), Some(&Value::Number(rows)) if rows <= 1e5),
+        ),
+        [filter, ..] => points(&auto, |params| params.to_string().contains(filter)),
     }
 }

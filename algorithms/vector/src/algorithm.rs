@@ -65,6 +65,13 @@ impl Vector {
             working_bytes(rows, columns) + copies * rows * (columns * size_of::<f64>()) as u64;
         rows <= Solver::MOST_ROWS as u64 && memory.is_none_or(|memory| needed <= memory)
     }
+
+    /// How many rows it takes at a time where it does not fit.
+    pub fn chunk_rows(columns: usize, memory: Option<u64>) -> usize {
+        // Half of the memory is left for sorting and for the bitmaps.
+        let bytes = row_bytes(columns) + 3 * (columns * size_of::<f64>()) as u64;
+        (memory.unwrap_or(u64::MAX) / 2 / bytes).clamp(256, 1 << 28) as usize
+    }
 }
 
 struct PreparedVector<'a>(&'a Relation);
@@ -80,11 +87,9 @@ impl Prepared<Grouped> for PreparedVector<'_> {
             data.held().is_some(),
             env.memory,
         ) {
-            // Half of the memory is left for sorting and for the bitmaps.
             let columns = query.group_by.len() + query.skyline_of.len();
-            let bytes = row_bytes(columns) + 3 * (columns * size_of::<f64>()) as u64;
-            let rows = (env.memory.unwrap_or(u64::MAX) / 2 / bytes).min(1 << 28);
-            external::skyline(&solver, data, query, rows as usize, env, out)?;
+            let rows = Vector::chunk_rows(columns, env.memory);
+            external::skyline(&solver, data, query, rows, env, out)?;
             solver.report(&env.meter);
             return Ok(());
         }

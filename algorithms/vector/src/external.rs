@@ -12,8 +12,6 @@ use skyproof_core::{Batch, Env, GroupedQuery, Relation, RelationBuilder, Result,
 
 use crate::Solver;
 
-const LEAST_CHUNK_ROWS: usize = 256;
-
 pub(crate) fn skyline(
     solver: &Solver,
     data: &Relation,
@@ -26,7 +24,7 @@ pub(crate) fn skyline(
         solver,
         cardinalities: Vec::from_iter(query.group_by.iter().map(|&key| data.cardinalities()[key])),
         columns: query.skyline_of.len(),
-        most_rows: chunk_rows.max(LEAST_CHUNK_ROWS),
+        most_rows: chunk_rows,
         keys: Vec::new(),
         values: Vec::new(),
         rows: Vec::new(),

@@ -189,9 +189,12 @@ impl<'a> Planner<'a> {
     /// cope with any table.
     fn glance(&self, query: &GroupedQuery, env: &Env) -> Result<Option<Explanation>> {
         let rows = self.data.rows();
+        if rows / ROWS_PER_SAMPLED_ROW <= GLANCED_ROWS {
+            return Ok(None);
+        }
         let seen = match self.data.held() {
             Some(_) => rows,
-            None => (rows / ROWS_PER_ROW_IN_GLANCE).max(GLANCED_ROWS).min(rows),
+            None => rows / ROWS_PER_ROW_IN_GLANCE,
         };
         let sample = Sample::draw_from_start(self.data, seen, GLANCED_ROWS, env.seed)?;
         let mut explanation = self.explain_by(&sample, query, env)?;

@@ -121,10 +121,13 @@ impl Profile {
             let tests = class
                 .bnl_tests
                 .min(class.sfs_tests)
-                .min(class.rows * window.sqrt().min(rivals))
-                + 2.0 * window * self.passing(class, window);
-            let seconds = 2.0 * prices::GROUP + prices::list_tests(tests, class.rows, self.dims);
-            let windows = Estimate::in_memory(seconds, tests) * served;
+                .min(class.rows * window.sqrt().min(rivals));
+            let passing = self.passing(class, window);
+            let admitting = 2.0 * window * passing;
+            let seconds = 2.0 * prices::GROUP
+                + prices::list_tests(tests, class.rows, self.dims)
+                + prices::list_tests(admitting, passing, self.dims);
+            let windows = Estimate::in_memory(seconds, tests + admitting) * served;
             if deferred(class) > 0.0 {
                 windows + self.osp_of(class, deferred(class))
             } else {

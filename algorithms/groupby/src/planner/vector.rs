@@ -17,10 +17,7 @@ impl Profile {
         ) {
             return self.streaming() + self.vector_on(1.0, |class| class.skyline);
         }
-        let chunk = (self.memory.unwrap_or(u64::MAX)
-            / 2
-            / (128 + 49 * (self.key_columns + self.dims) as u64))
-            .clamp(256, 1 << 28) as f64;
+        let chunk = Vector::chunk_rows(self.key_columns + self.dims, self.memory) as f64;
         let results = self.results();
         let reading = self.streaming() + Estimate::cpu(self.rows * prices::record(0) / 2.0);
         if results <= chunk / 2.0 {
@@ -39,7 +36,9 @@ impl Profile {
             share *= 1.5;
         }
         let spilled = winners_of(share) / share;
-        let first_pass = self.vector_on(1.0 / chunks, |class| skyline_of(share, class)) * chunks;
+        // Winners stay in a chunk until then, and are solved again.
+        let first_pass = self.vector_on(1.0 / chunks, |class| skyline_of(share, class));
+        let first_pass = first_pass * (1.5 * chunks);
         let later_passes = self.over_groups(|class| {
             self.sorted_passes(class, skyline_of(share, class) / share, chunk)
         });

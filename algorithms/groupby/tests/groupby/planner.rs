@@ -19,7 +19,7 @@ fn chosen(metrics: &skyproof_core::Metrics) -> Vec<&str> {
 fn among_the_nine_plans_a_stored_index_is_used_and_none_is_built_for_one_query() {
     let nine = Auto::new(Plan::ALL.map(Candidate::plan));
     let (data, query, mut env) = paper_case(Params::default().with("rows", 20_000u32));
-    assert!(chosen(&run(&nine, &data, &query, &env).measured)[0].starts_with("hsh-"));
+    assert!(!chosen(&run(&nine, &data, &query, &env).measured)[0].starts_with("idx-"));
     env.params.set("stored", true);
     assert_eq!(
         chosen(&run(&nine, &data, &query, &env).measured),

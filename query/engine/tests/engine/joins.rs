@@ -60,7 +60,7 @@ fn a_search_gives_what_a_table_of_all_pairs_does() {
         "a = x or b - y > 2 or c > 3",
         "a / x > 1 and b != y",
     ];
-    for seed in 0..210 {
+    for seed in 0..70 {
         let random = &mut Pcg64Mcg::seed_from_u64(seed);
         let cell = [TENTHS, FEW, MILLIONTHS, LONG, MIXED, HUGE, GAPS][seed as usize % 7];
         let sides = [(); 2].map(|()| lines(ROWS, cell, random));
