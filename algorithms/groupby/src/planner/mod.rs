@@ -185,8 +185,8 @@ impl<'a> Planner<'a> {
         Ok(explanation)
     }
 
-    /// The start of a table may be unlike the rest, so a glance is trusted only with candidates that
-    /// cope with any table.
+    /// The start of a table may be unlike the rest, so a glance is trusted only with candidates
+    /// that cope with any table.
     fn glance(&self, query: &GroupedQuery, env: &Env) -> Result<Option<Explanation>> {
         let rows = self.data.rows();
         if rows / ROWS_PER_SAMPLED_ROW <= GLANCED_ROWS {

@@ -16,15 +16,15 @@ fn chosen(metrics: &skyproof_core::Metrics) -> Vec<&str> {
 }
 
 #[test]
-fn among_the_nine_plans_a_stored_index_is_used_and_none_is_built_for_one_query() {
+fn among_the_nine_plans_a_stored_index_is_used_and_one_that_is_not_there_is_priced() {
     let nine = Auto::new(Plan::ALL.map(Candidate::plan));
     let (data, query, mut env) = paper_case(Params::default().with("rows", 20_000u32));
-    assert!(!chosen(&run(&nine, &data, &query, &env).measured)[0].starts_with("idx-"));
+    let unstored = run(&nine, &data, &query, &env);
     env.params.set("stored", true);
-    assert_eq!(
-        chosen(&run(&nine, &data, &query, &env).measured),
-        ["idx-bnl"]
-    );
+    let stored = run(&nine, &data, &query, &env);
+    assert_eq!(chosen(&stored.measured), ["idx-bnl"]);
+    assert!(unstored.estimated["pages_written"] > stored.estimated["pages_written"]);
+    assert!(unstored.estimated["seconds"] > 1.5 * stored.estimated["seconds"]);
 }
 
 #[test]

@@ -5,8 +5,8 @@ use skyproof_core::expr::Interval;
 
 use crate::running_skyline::RunningSkyline;
 
-/// Takes the pairs that a frontier does not dominate, and moves that frontier forward. Points are in
-/// [ranks](skyproof_core::Objective::rank).
+/// Takes the pairs that a frontier does not dominate, and moves that frontier forward. Points are
+/// in [ranks](skyproof_core::Objective::rank).
 pub trait Goal {
     /// It has no use for a pair behind a chain of so many others, each of which dominates the next.
     /// `None` if that is not so, as when it may refuse those others.

@@ -143,8 +143,8 @@ pub(super) fn cost(plan: Plan, statistics: &Statistics) -> Cost {
             let open_share = (open_rows[LEFT] + open_rows[RIGHT]) / 2.0;
             let corners =
                 (keys * CORNER + rows * (TEST + open_share * (MAP + TEST))).min(pairs * MAP / 2.0);
-            // It stops pushing through where that no longer pays: after two rounds for each halving,
-            // and what the dropped rows have earned.
+            // It stops pushing through where that no longer pays: after two rounds for each
+            // halving, and what the dropped rows have earned.
             let dropped = 1.0 - (kept[LEFT] + kept[RIGHT]) / 2.0;
             let earned = dropped * (TESTS_A_PAIR * MOST_PARTNERS_SAVED) as f64;
             let most_thinning = rows * TEST * (2.0 * log2(rows / keys.max(1.0)) + earned);

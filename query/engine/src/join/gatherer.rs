@@ -58,8 +58,8 @@ impl<'g, 'p> Gatherer<'g, 'p> {
         })
     }
 
-    /// The list, and whether any pair lies as deep as the pruning reaches. `seeds` rule out all that
-    /// they dominate.
+    /// The list, and whether any pair lies as deep as the pruning reaches. `seeds` rule out all
+    /// that they dominate.
     pub(super) fn gather(
         mut self,
         search: &PairSearch,
@@ -103,8 +103,8 @@ impl<'g, 'p> Gatherer<'g, 'p> {
         let Pruned { kept, edge } =
             self.pruning
                 .prune(&list.relation(), list.target_place(), env)?;
-        // Behind a band, a pair need not be dominated by one on its edge. But a copy that `distinct`
-        // drops may lie well within.
+        // Behind a band, a pair need not be dominated by one on its edge. But a copy that
+        // `distinct` drops may lie well within.
         let dropped_rule_out =
             matches!(self.pruning.reach, Reach::Band(_)) && !self.choice.distinct;
         let rules_out =

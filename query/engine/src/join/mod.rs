@@ -2,8 +2,8 @@
 //!
 //! `sides` finds the table that a name means, `terms` binds the query, and `input` reads the tables
 //! for a join algorithm, with the exact arithmetic of `floats`. That finds only the skyline. For
-//! anything else, the corner join offers `pairs` to a `gatherer`, whose `shortlist` keeps those that
-//! can still be chosen. A condition on both tables rules out blocks by its `watched` columns.
+//! anything else, the corner join offers `pairs` to a `gatherer`, whose `shortlist` keeps those
+//! that can still be chosen. A condition on both tables rules out blocks by its `watched` columns.
 
 mod floats;
 mod gatherer;
