@@ -1,8 +1,9 @@
 //! The default plan against the others, with `prepare` counted, as ratios from one run.
 //!
 //! With no argument: against JF-SL+ at the paper's defaults. With `points`: against every plan, at
-//! the points of the experiments at the paper's scale. With `short`: at those of up to 100,000 rows,
-//! and with a mapping that is not monotone. Any other argument picks the points whose names hold it.
+//! the points of the experiments at the paper's scale, and with a mapping that is not monotone.
+//! With `short`: at those of up to 100,000 rows. Any other argument picks the points whose names
+//! hold it.
 //!
 //! At those points each plan runs in a child, which ends itself once it has taken clearly longer
 //! than the default plan.
