@@ -46,7 +46,8 @@ fn another_thread_follows_a_long_query_and_cancels_it() {
     let control = Control::default();
     let engine = Engine::new().with_control(control.clone());
     let mut query = Query::of("l.x + r.x min").unwrap().on("key").unwrap();
-    query = query.filter("l.x + r.x < 0").unwrap();
+    // No pair passes, and no bounds show that.
+    query = query.filter("l.key != r.key").unwrap();
     let running = std::thread::spawn(move || engine.join(&front(), &front(), &query));
     while !running.is_finished()
         && control
