@@ -240,7 +240,7 @@ fn explain_lists_the_candidates_and_names_the_one_that_runs() {
         .says(&format!("auto would choose {}\n", fastest(&explained)));
     assert_eq!(stats["algorithm"], "vector");
 
-    let (explained, stats) = explain(&["--memory=1MB"]);
+    let (explained, stats) = explain(&["--memory=1MB", "--algorithm=auto"]);
     explained.says(&format!("chosen: {}\n", fastest(&explained)));
     assert_eq!(stats[format!("chosen.{}", fastest(&explained))], 1);
 
