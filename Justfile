@@ -47,9 +47,17 @@ install-plugins:
 check-install *ARGS:
     scripts/check-install "$@"
 
-# Run the tests.
+# Run the tests of the crates.
 test *ARGS:
     cargo test --workspace "$@"
+
+# Build the Python package, and run its tests. Further arguments go to pytest.
+test-python *ARGS:
+    .ci/test-python "$@"
+
+# Build the Python package's wheel, with the program inside, into target/wheels/.
+wheel:
+    python3 -m pip wheel --no-deps --wheel-dir target/wheels ./bindings/python
 
 # Check formatting and lints.
 lint:
@@ -89,3 +97,11 @@ time-joins *ARGS:
 time-planner:
     cargo bench -p skyproof-groupby --bench planner
     cargo bench -p skyproof-skydb --bench join -- short
+
+# Time the Python package against paretoset and moocore. Installs both under target/.
+time-python *ARGS:
+    cargo build --release --package skyproof-python
+    bindings/python/assemble target/release
+    test -x target/rivals/bin/python || python3 -m venv target/rivals
+    target/rivals/bin/pip install --quiet moocore==0.3.2 paretoset==1.2.5 numba
+    PYTHONPATH=target/release/python target/rivals/bin/python bindings/python/benches/against_peers.py "$@"

@@ -40,11 +40,15 @@ pub fn levels_of_floats(
     )?)
 }
 
-fn floats(rows: &[impl AsRef<[f64]>], directions: &[Direction]) -> Result<Points> {
+pub(crate) fn check_shape(rows: usize, directions: &[Direction]) -> Result<()> {
     if directions.is_empty() {
         return Err(Error::query("a skyline needs at least one direction"));
     }
-    check_rows(rows.len() as u64)?;
+    check_rows(rows as u64)
+}
+
+fn floats(rows: &[impl AsRef<[f64]>], directions: &[Direction]) -> Result<Points> {
+    check_shape(rows.len(), directions)?;
     let mut points = Points::new(directions.len());
     points.values.reserve_exact(rows.len() * directions.len());
     for (index, row) in rows.iter().map(AsRef::as_ref).enumerate() {

@@ -42,6 +42,7 @@ mod engine;
 mod exact;
 mod floats;
 mod join;
+mod matrix;
 mod note;
 mod picture;
 mod points;
@@ -75,6 +76,7 @@ pub use {
     answer::Source,
     cube::{CubeRecipe, Serving, WrittenCube},
     floats::{levels_of_floats, skyline_of_floats},
+    matrix::Matrix,
     picture::{Axis, Mark, Picture},
     query::{Call, Condition, Function, Goal, Order, Target, Term, parse_columns, parse_terms},
     run::Loaded,

@@ -25,11 +25,15 @@ use std::path::{Path, PathBuf};
 
 use skyproof_table::{Resources, Result};
 
+pub use columnar::Frame;
 pub use destination::{buffered, check_outputs, spare_inputs, write_file};
 pub use file::File;
 pub use options::{ReadOption, ReadOptions};
-pub use output::{Answer, Format, Header, Rows, Selection, check_ending, listed_names};
+pub use output::{
+    Answer, Arrangement, Content, Format, Header, Rows, Selection, check_ending, listed_names,
+};
 
+use columnar::{Columnar, FrameDecoder};
 use form::of_source;
 use several::Several;
 use source::Source;
@@ -72,4 +76,14 @@ pub fn from_reader(
         options,
         resources,
     )
+}
+
+/// A table in memory, whose cells mean what they would in a Parquet file.
+pub fn from_frame(
+    frame: impl Frame + 'static,
+    options: &ReadOptions,
+    resources: &Resources,
+) -> Result<Box<dyn File>> {
+    let decoder = FrameDecoder::new(frame, resources);
+    Ok(Box::new(Columnar::new(decoder, options, resources)?))
 }

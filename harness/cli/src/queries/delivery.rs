@@ -7,15 +7,13 @@ use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
 
 use clap::builder::PossibleValuesParser;
+use skyproof_answers::{lines, orders};
 use skyproof_core::{Params, Value};
 use skyproof_engine::arrow_array::ArrayRef;
 use skyproof_engine::{Answer, Query, Result, Stats};
-use skyproof_files::{
-    File, Format, Header, Rows, Selection, check_ending, check_outputs, write_file,
-};
+use skyproof_files::{File, Format, Header, Selection, check_ending, check_outputs, write_file};
 use skyproof_table::Resources;
 
-use super::columns::orders;
 use super::plot::{Plot, PlotFlags};
 use crate::output;
 
@@ -134,20 +132,7 @@ impl Delivery<'_> {
         if let Some(plot) = &self.plot {
             plot.write(&mut answer, files, &self.selection.extra)?;
         }
-        let rows = files
-            .iter()
-            .zip(answer.sources())
-            .map(|(file, source)| Rows {
-                file: &**file,
-                prefix: source.prefix,
-                rows: Box::new(source.rows()),
-                numbers: &source.numbers,
-                nullable: &source.others,
-            });
-        let lines = skyproof_files::Answer {
-            files: rows.collect(),
-            computed: answer.computed(),
-        };
+        let lines = lines(&answer, files);
         let write = |out: &mut dyn Write| {
             lines.write_selection(&self.selection, &self.resources, self.format, out)
         };

@@ -5,18 +5,16 @@
 //! `reading` has the flags for files. `delivery` writes the answer, `plot` its picture, and
 //! `terminal` all else.
 
-mod columns;
 mod delivery;
 mod flags;
-mod labels;
 mod plot;
 mod reading;
 mod running;
 mod terminal;
 
-pub(crate) use columns::{choice_columns, expected_header, is_bare_column};
 pub(crate) use delivery::write_stats;
 pub(crate) use flags::{AnswerFlags, NoAnswerFlags, OfFlag, WhereFlag};
 pub(crate) use reading::{ReadFlags, TableFiles};
 pub(crate) use running::{EngineFlags, MemoryFlags, engine, run_engine};
+pub(crate) use skyproof_answers::{choice_columns, expected_header, is_bare_column};
 pub(crate) use terminal::worded;

@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
+use skyproof_answers::LabelColumns;
 use skyproof_engine::arrow_array::ArrayRef;
 use skyproof_engine::{Answer, Error, Result};
 use skyproof_files::{File, Header, listed_names, write_file};
 use skyproof_scatter::{ImageFormat, LabelTexts, PlotOptions, plot};
 
-use super::labels::LabelColumns;
 use super::terminal;
 
 #[derive(clap::Args)]

@@ -21,7 +21,7 @@ fn affordable(line: &str) -> Option<String> {
         .unwrap()
         .replace("cargo run --release --", "skyproof");
     match Vec::from_iter(line.split_whitespace())[..] {
-        ["cargo", ..] => None,
+        ["cargo" | ".ci/test", ..] => None,
         ["skyproof", "reproduce", "all"] => Some(line + " --scale smoke --dry-run"),
         ["skyproof", "reproduce", _] => Some(line + " --scale smoke"),
         _ => Some(line),

@@ -23,7 +23,7 @@ pub(super) fn readers(tables: Tables<'_>, query: &Query) -> Result<([Reader; 2],
             [_, is_right] => on_one[usize::from(is_right)].push(part.clone()),
         }
     }
-    let orders = orders(&query.terms, |name| tables.column(name))?;
+    let orders = orders(&query.terms, &query.condition, |name| tables.column(name))?;
     let reader = |side: usize| {
         let own = orders.iter().filter(|(ordered, _)| ordered.side == side);
         let own = own

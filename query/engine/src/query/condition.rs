@@ -5,6 +5,7 @@ use skyproof_table::{Error, Result};
 
 use super::calls::{beyond_us, is_aggregated};
 use super::expression;
+use super::order::Order;
 use super::sides::quote_names;
 
 /// Parts that must all hold. With none, every row passes.
@@ -15,11 +16,19 @@ pub struct Condition {
     pub(super) typed: String,
     /// Sides that can only be names of columns, each with the error if it is none.
     pub(super) unless_columns: Vec<(String, Error)>,
+    /// Columns that it compares in an order of their own, unless a term gives them one.
+    #[doc(hidden)]
+    pub orders: Vec<(String, Order)>,
 }
 
 impl Condition {
     pub fn is_empty(&self) -> bool {
         self.parts.is_empty()
+    }
+
+    #[doc(hidden)]
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.parts.iter().flat_map(Expr::names)
     }
 
     pub fn add(&mut self, text: &str) -> Result<()> {

@@ -115,7 +115,8 @@ impl Query {
     }
 
     /// The same query on a table with these columns, which settle what is a name.
-    pub(crate) fn on_columns(&self, columns: &[String]) -> Result<Self> {
+    #[doc(hidden)]
+    pub fn on_columns(&self, columns: &[String]) -> Result<Self> {
         self.settled(&|name| is_among(name, columns))
     }
 

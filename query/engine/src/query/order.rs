@@ -16,6 +16,13 @@ struct Categories {
 }
 
 impl Order {
+    /// Of values that differ, from the least to the greatest.
+    pub fn of(values: Vec<String>) -> Self {
+        let positions = values.iter().cloned().zip((1u32..).map(f64::from));
+        let positions = positions.collect();
+        Self(Arc::new(Categories { values, positions }))
+    }
+
     /// `text` follows the `(`. Also gives what follows the `)`.
     pub(super) fn parse(mut text: &str) -> Result<(Self, &str)> {
         let mut categories = Categories::default();

@@ -15,6 +15,7 @@ use skyproof_core::expr::{Binary, Expr};
 use skyproof_table::{Command, Error, Result, Words, words};
 
 use super::calls::{self, Call, Function, use_sql};
+use super::condition::Condition;
 use super::expression::{self, keyword, lone_name};
 use super::order::Order;
 
@@ -84,7 +85,7 @@ impl Term {
     }
 
     /// The column, if the term is nothing more than that or an aggregate of it.
-    pub(crate) fn only_column(&self) -> Option<&str> {
+    pub fn only_column(&self) -> Option<&str> {
         match self.call().map_or(&self.expr, |call| &call.argument) {
             Expr::Name(name) => Some(name),
             _ => None,
@@ -388,9 +389,10 @@ fn expected(what: &str, rest: &str) -> Error {
     }
 }
 
-/// Each column that a term orders, as `column` finds it by name.
+/// Each column that a term or the condition orders, as `column` finds it by name.
 pub(crate) fn orders<C: PartialEq>(
     terms: &[Term],
+    condition: &Condition,
     column: impl Fn(&str) -> Result<C>,
 ) -> Result<Vec<(C, Order)>> {
     let mut orders = Vec::new();
@@ -406,6 +408,12 @@ pub(crate) fn orders<C: PartialEq>(
             return Err(Error::query(format!("`{name}` has two different orders")).in_setting("of"));
         }
         orders.push((column, order.clone()));
+    }
+    for (name, order) in &condition.orders {
+        let column = column(name)?;
+        if orders.iter().all(|(known, _)| *known != column) {
+            orders.push((column, order.clone()));
+        }
     }
     Ok(orders)
 }

@@ -37,7 +37,7 @@ impl Reader {
         let column = |name: &str| table.column(name);
         Self::new(
             table,
-            orders(&query.terms, column)?,
+            orders(&query.terms, &query.condition, column)?,
             &query.condition.parts,
             &column,
         )

@@ -37,7 +37,7 @@ impl Cells {
     }
 
     fn data_type(&self, column: usize) -> &DataType {
-        unpacked_type(&self.decoder.fields()[column].data_type)
+        unpacked_type(self.decoder.data_type(column))
     }
 
     /// All of a column, on this thread.
@@ -51,7 +51,7 @@ impl Cells {
     /// The reader of a column whose cells mean what they spell.
     pub(super) fn of_text(&self, column: usize) -> Option<&Spelled> {
         let fields = self.decoder.fields();
-        if fields[column].holds_digits || is_of_values(&fields[column].data_type) {
+        if fields[column].holds_digits || is_of_values(self.data_type(column)) {
             return None;
         }
         Some(self.spelled[column].get_or_init(|| {
@@ -59,7 +59,7 @@ impl Cells {
             let table = &self.decoder.text().name;
             let name = &fields[column].name;
             let reader = Spelled::new(table, name, cells, &self.options, &self.resources);
-            if fields.iter().any(|field| field.data_type.is_floating()) {
+            if self.decoder.has_floats() {
                 reader.assume_points_elsewhere();
             }
             Box::new(reader)

@@ -36,6 +36,15 @@ pub(crate) trait Decoder: Send + Sync {
 
     fn fields(&self) -> &[Field];
 
+    /// A form that loads its columns on demand tells their types only here.
+    fn data_type(&self, column: usize) -> &DataType {
+        &self.fields()[column].data_type
+    }
+
+    fn has_floats(&self) -> bool {
+        self.fields().iter().any(|it| it.data_type.is_floating())
+    }
+
     /// The first row of each chunk, and then the number of rows.
     fn starts(&self) -> &[u64];
 

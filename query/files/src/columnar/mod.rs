@@ -7,6 +7,7 @@ mod ahead;
 mod cells;
 mod decoder;
 mod fetch;
+mod frame;
 mod ipc;
 mod kept;
 mod parquet;
@@ -24,6 +25,8 @@ use skyproof_table::{
 };
 
 pub(crate) use decoder::{Batches, Decoder, Field, in_batches};
+pub use frame::Frame;
+pub(crate) use frame::FrameDecoder;
 pub(crate) use ipc::Ipc;
 pub(crate) use parquet::Parquet;
 

@@ -4,6 +4,7 @@
 //! lines. `pages` fetches them, through `shuffle` if their rows do not rise. A format that has
 //! types takes them from `types`.
 
+mod arrangement;
 mod cells;
 mod csv;
 mod failure;
@@ -26,6 +27,7 @@ use std::path::Path;
 
 use skyproof_table::{Error, Resources, Result, setting, words};
 
+pub use arrangement::{Arrangement, Content};
 pub use lines::{Answer, Rows};
 pub use selection::{Header, Selection, listed_names};
 

@@ -8,8 +8,8 @@ use skyproof_files::{File, Header};
 use skyproof_table::{Column, Kind, Needs, Number, Wanted};
 
 /// All columns that a label can be made of.
-pub(super) struct LabelColumns<'a> {
-    pub(super) header: Header,
+pub struct LabelColumns<'a> {
+    pub header: Header,
     origins: Vec<Origin<'a>>,
 }
 
@@ -19,7 +19,7 @@ enum Origin<'a> {
 }
 
 impl<'a> LabelColumns<'a> {
-    pub(super) fn of(
+    pub fn of(
         answer: &'a Answer,
         files: &'a [Box<dyn File>],
         extra: &'a [(String, ArrayRef)],
@@ -45,7 +45,7 @@ impl<'a> LabelColumns<'a> {
 
     /// Each of `columns` is a name and a place in the header. Among several cells, a number gets
     /// its column's name: `adam, lr=0.01, depth=3`.
-    pub(super) fn texts<'c>(
+    pub fn texts<'c>(
         &self,
         columns: impl ExactSizeIterator<Item = (&'c String, &'c usize)>,
         lines: &[usize],

@@ -5,7 +5,7 @@ use skyproof_files::Header;
 use skyproof_table::free_name;
 
 /// `tables` has the prefix and the names of each table whose columns the answer shows.
-pub(crate) fn expected_header(query: &Query, tables: &[(&str, &[String])]) -> Header {
+pub fn expected_header(query: &Query, tables: &[(&str, &[String])]) -> Header {
     let mut header = Header::default();
     for (prefix, names) in tables {
         header.add(prefix, names);
@@ -28,7 +28,7 @@ pub(crate) fn expected_header(query: &Query, tables: &[(&str, &[String])]) -> He
 }
 
 /// The names of those that the query's choice adds to the `taken` ones.
-pub(crate) fn choice_columns(query: &Query, taken: &[String]) -> Vec<String> {
+pub fn choice_columns(query: &Query, taken: &[String]) -> Vec<String> {
     let choice = &query.choice;
     let columns = [
         ("level", choice.levels.is_some()),
@@ -46,12 +46,12 @@ fn names_in_join(term: &Term) -> [String; 2] {
     ["min", "max"].map(|goal| format!("{} {goal}", term.name))
 }
 
-pub(crate) fn is_bare_column(term: &Term) -> bool {
+pub fn is_bare_column(term: &Term) -> bool {
     term.column() == Some(&term.name)
 }
 
 /// The categories of each term that has an order, under the term's name and under its column's.
-pub(super) fn orders(query: &Query) -> Vec<(String, Vec<String>)> {
+pub fn orders(query: &Query) -> Vec<(String, Vec<String>)> {
     let mut orders = Vec::new();
     for term in &query.terms {
         let Some(order) = &term.order else { continue };
