@@ -128,7 +128,7 @@ def test_keywords_mean_what_flags_do(options: dict[str, Any], tmp_path: Path) ->
 
 
 def test_text_is_read_as_in_a_file(make: Make) -> None:
-    frame = make(price=["$1,200", "$95", "n/a"], day=["03/04/2020", "04/03/2020", "05/05/2020"])
+    frame = make(price=["$1,200.50", "$95", "n/a"], day=["03/04/2020", "04/03/2020", "05/05/2020"])
     with pytest.warns(skyproof.QueryWarning, match="missing") as caught:
         assert cells(skyproof.skyline(frame, "price min", missing=["n/a"]))["price"] == ["$95"]
     assert caught[0].filename == __file__
@@ -155,14 +155,16 @@ def test_ordered_categories_compare_in_their_order(convert: Make) -> None:
 
 def test_groups_and_terms_keep_their_types(make: Make) -> None:
     moments = [START + dt.timedelta(hours=hours) for hours in (1, 2, 3)]
-    frame = make(zip=["007", "12", None], flag=[True, False, True], at=moments, x=[1.0, 2.0, 3.0])
-    of = "avg(x) as x min, max(at) as last max, max(at) - min(at) as span max"
+    waits = [dt.timedelta(seconds=90)] * 3
+    flags = [True, False, True]
+    frame = make(zip=["007", "12", None], flag=flags, at=moments, x=[1.0, 2.0, 3.0], wait=waits)
+    of = "avg(x) as x min, max(at) as last max, sum(wait) as wait max"
     assert cells(skyproof.aggregate(frame, of, by=["zip", "flag"])) == {
         "zip": ["007", "12", None],
         "flag": [True, False, True],
         "x": [1.0, 2.0, 3.0],
         "last": moments,
-        "span": [dt.timedelta(0)] * 3,
+        "wait": waits,
     }
 
 
@@ -248,7 +250,7 @@ def test_wrong_calls_are_refused() -> None:
 def test_plots_show_and_save_themselves(make: Make, tmp_path: Path) -> None:
     frame = make(name=["Inn <b>", "Ritz", "Hut"], price=[80, 120, 130], rating=[4, 7, 6])
     of = "price min, rating max"
-    plot = skyproof.plot(frame, of, label="name", range={"price": (50, None)}, size=(300, 240))
+    plot = skyproof.plot(frame, of, label="name", range={"price": (50, None)}, size=(600, 400))
     assert "Inn &lt;b&gt;" in plot._repr_svg_() and "Hut" not in plot._repr_svg_()
     plot.save(tmp_path / "front.svg")
     assert (tmp_path / "front.svg").read_text() == plot._repr_svg_()
