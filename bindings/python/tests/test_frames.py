@@ -190,6 +190,12 @@ def test_pandas_keeps_its_index_and_labels() -> None:
     assert skyproof.skyline(nested, "loss.mean min", mark=True)["skyline"].tolist() == [0, 1, 0]
 
 
+@pytest.mark.parametrize("convert", [pa.table, pl.DataFrame])
+def test_nested_fields_are_columns(convert: Make) -> None:
+    runs = {"run": [{"loss": {"mean": 2}}, {"loss": {"mean": 1}}]}
+    assert cells(skyproof.skyline(convert(runs), "run.loss.mean min")) == {"run": runs["run"][1:]}
+
+
 def test_long_integers_are_exact() -> None:
     frame = pd.DataFrame({"x": pd.array([2**60 + 1, 2**60, None], dtype="Int64"), "key": [1, 2, 3]})
     with pytest.warns(skyproof.QueryWarning):

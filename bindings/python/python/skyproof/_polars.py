@@ -14,13 +14,18 @@ from ._table import Frame, Rows
 class PolarsFrame(Frame):
     def __init__(self, argument: str, frame: pl.DataFrame) -> None:
         self.argument = argument
-        self.frame = frame
         self.rows, self.width = frame.shape
-        self.names = frame.columns
-        self.kinds = "".join(map(kind_of, frame.dtypes))
+        self.columns = frame.get_columns()
+        # The loop reaches the fields that it adds, and so those nested more deeply.
+        for outer in self.columns:
+            if outer.dtype == pl.Struct:
+                fields = outer.struct.unnest().get_columns()
+                self.columns += [inner.alias(f"{outer.name}.{inner.name}") for inner in fields]
+        self.names = [series.name for series in self.columns]
+        self.kinds = "".join(kind_of(series.dtype) for series in self.columns)
 
     def cells(self, column: int) -> Cells:
-        series = self.frame.to_series(column)
+        series = self.columns[column]
         if series.dtype == pl.Null:
             return series.cast(pl.Float64)
         # These types are Polars' own, and not Arrow's.
@@ -29,11 +34,11 @@ class PolarsFrame(Frame):
         return series
 
     def order(self, column: int) -> list[str] | None:
-        dtype = self.frame.to_series(column).dtype
+        dtype = self.columns[column].dtype
         return dtype.categories.to_list() if isinstance(dtype, pl.Enum) else None
 
     def take(self, rows: Rows, columns: list[int], names: list[str]) -> Any:
-        series = [self.frame.to_series(column) for column in columns]
+        series = [self.columns[column] for column in columns]
         positions = pl.Series(rows)
         return [own.gather(positions).alias(name) for own, name in zip(series, names, strict=True)]
 

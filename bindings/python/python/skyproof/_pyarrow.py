@@ -14,17 +14,25 @@ class ArrowFrame(Frame):
     def __init__(self, argument: str, frame: Any) -> None:
         self.argument = argument
         self.is_batch = isinstance(frame, pa.RecordBatch)
-        self.frame = pa.Table.from_batches([frame]) if self.is_batch else frame
-        self.rows, self.width = self.frame.shape
-        self.names = frame.schema.names
-        self.kinds = "".join(map(kind_of, frame.schema.types))
+        table = pa.Table.from_batches([frame]) if self.is_batch else frame
+        self.schema = table.schema
+        self.rows, self.width = table.shape
+        self.fields = list(table.schema)
+        self.columns = table.columns
+        # The loop reaches the fields that it adds, and so those nested more deeply.
+        for outer, cells in zip(self.fields, self.columns, strict=True):
+            if pa.types.is_struct(outer.type):
+                self.fields += outer.flatten()
+                self.columns += cells.flatten()
+        self.names = [field.name for field in self.fields]
+        self.kinds = "".join(kind_of(field.type) for field in self.fields)
 
     def cells(self, column: int) -> Cells:
-        stream: Cells = self.frame.column(column)
+        stream: Cells = self.columns[column]
         return stream
 
     def order(self, column: int) -> list[str] | None:
-        cells = self.frame.column(column)
+        cells = self.columns[column]
         if not (pa.types.is_dictionary(cells.type) and cells.type.ordered and cells.num_chunks):
             return None
         categories = cells.unify_dictionaries().chunk(0).dictionary.to_pylist()
@@ -38,8 +46,8 @@ class ArrowFrame(Frame):
         is_whole = columns == list(range(self.width)) and names[0] == self.names[0]
         piece = []
         for column, name in zip(columns, names, strict=True):
-            field = self.frame.field(column)
-            cells = taken(self.frame.column(column), rows)
+            field = self.fields[column]
+            cells = taken(self.columns[column], rows)
             piece.append((field if is_whole else field.with_name(name), cells))
         return piece
 
@@ -56,7 +64,7 @@ class ArrowFrame(Frame):
     def joined(self, pieces: list[Any], sources: Sequence[tuple[Any, Rows]]) -> Any:
         fields, columns = zip(*(column for piece in pieces for column in piece), strict=True)
         schema = pa.schema(fields)
-        own = self.frame.schema
+        own = self.schema
         if schema.names[: self.width] == own.names:
             schema = schema.with_metadata(own.metadata or {})
         if self.is_batch:
