@@ -7,10 +7,10 @@ use super::bounded::Bounded;
 use super::explain;
 use super::held::{Held, Survivors, on_all_columns};
 use super::terms::{Block, RowTerms};
-use crate::algorithms::VECTOR;
+use crate::algorithms::{AUTO, VECTOR};
 use crate::choose::{self, Candidates, Chosen, Criteria, FindSkyline};
 use crate::picture::{Axis, Picture, PictureBuilder};
-use crate::query::Query;
+use crate::query::{Goal, Query};
 use crate::reading::{Keys, MissingValues};
 use crate::row_set::RowSet;
 use crate::run::Run;
@@ -19,7 +19,14 @@ use crate::run::Run;
 pub(super) fn begin(run: &mut Run, query: &Query) -> Result<()> {
     query.check_parts("skyline", &["of"])?;
     choose::check(query)?;
-    run.algorithm = query.algorithm.as_deref().unwrap_or(VECTOR).into();
+    // Only for groups under a memory limit is there a better plan than `vector`.
+    let has_groups = query.terms.iter().any(|term| term.goal == Goal::Diff);
+    let default = if has_groups && run.env.memory.is_some() {
+        AUTO
+    } else {
+        VECTOR
+    };
+    run.algorithm = query.algorithm.as_deref().unwrap_or(default).into();
     run.engine.algorithms.grouped(&run.algorithm)?;
     Ok(())
 }

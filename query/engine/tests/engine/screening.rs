@@ -120,8 +120,9 @@ fn a_large_front_in_little_memory_is_the_same_and_takes_few_tests() {
         let names = (0..=columns).map(|column| format!("x{column}"));
         let table = Batches::from(RecordBatch::try_from_iter(names.zip(arrays)).unwrap());
         let terms = String::from_iter((0..columns).map(|column| format!("x{column} min, ")));
-        let query = Query::of(&format!("{terms}x{columns} diff")).unwrap();
+        let mut query = Query::of(&format!("{terms}x{columns} diff")).unwrap();
         let whole = Engine::new().skyline(&table, &query).unwrap();
+        query.algorithm = Some("vector".into());
         let bounded = Engine::new()
             .with_memory(1)
             .skyline(&table, &query)
