@@ -5,7 +5,6 @@ that passes its time limit is stopped and the limit counts as its time, which gi
 """
 
 import argparse
-import math
 import multiprocessing
 import statistics
 import time
@@ -31,8 +30,9 @@ PEERS: dict[str, Method] = {
     "paretoset": partial(paretoset.paretoset, distinct=False),
     "moocore": partial(moocore.is_nondominated, keep_weakly=True),
 }
-# A call is repeated for so many seconds, and the best counts.
-REPEAT_SECONDS = 0.05
+# A call is repeated for so many seconds, and the best counts. Only a long one may run just once.
+REPEAT_SECONDS = 0.1
+LONG_SECONDS = 0.5
 
 
 def table(shape: str, rows: int, width: int) -> Array:
@@ -47,21 +47,26 @@ def table(shape: str, rows: int, width: int) -> Array:
     return points
 
 
-def best_time(method: Method, points: Array, seconds: float) -> tuple[float, Array]:
-    best = math.inf
-    end = time.perf_counter() + seconds
-    while True:
-        start = time.perf_counter()
-        mask = method(points)
-        now = time.perf_counter()
-        best = min(best, now - start)
-        if now + best > end:
-            return best, np.flatnonzero(mask)
+def timed(method: Method, points: Array) -> tuple[float, Array]:
+    start = time.perf_counter()
+    mask = method(points)
+    return time.perf_counter() - start, mask
+
+
+def best_time(method: Method, points: Array, first: float) -> float:
+    """`first` is the time of a call that has warmed the caches."""
+    best = first
+    end = time.perf_counter() + REPEAT_SECONDS
+    while best < LONG_SECONDS and time.perf_counter() < end:
+        best = min(best, timed(method, points)[0])
+    return best
 
 
 def serve(method: Method, points: Array, pipe: Connection) -> None:
     pipe.send(None)
-    pipe.send(best_time(method, points, REPEAT_SECONDS))
+    first, mask = timed(method, points)
+    pipe.send(None)
+    pipe.send((best_time(method, points, first), np.flatnonzero(mask)))
 
 
 def peer_time(method: Method, points: Array, expected: Array, limit: float) -> float | None:
@@ -73,8 +78,10 @@ def peer_time(method: Method, points: Array, expected: Array, limit: float) -> f
     child.start()
     try:
         pipe.recv()
-        if not pipe.poll(limit + REPEAT_SECONDS):
+        # A first call may be slower than the best.
+        if not pipe.poll(limit + min(limit, LONG_SECONDS) + REPEAT_SECONDS):
             return None
+        pipe.recv()
         seconds, winners = pipe.recv()
     finally:
         child.kill()
@@ -86,10 +93,15 @@ def peer_time(method: Method, points: Array, expected: Array, limit: float) -> f
 def ratio(shape: str, rows: int, width: int, patience: float, threads: int | None) -> float:
     """Prints a line, and gives the peer's time over ours."""
     points = table(shape, rows, width)
-    ours, winners = best_time(partial(skyproof.is_skyline, threads=threads), points, 0.1)
-    limit = max(patience, 1.5 * ours) if rows == 1_000_000 else max(patience / 10, 1.5 * ours)
+    method = partial(skyproof.is_skyline, threads=threads)
+    first, mask = timed(method, points)
+    ours = best_time(method, points, first)
+    winners = np.flatnonzero(mask)
+    limit = max(patience if rows == 1_000_000 else patience / 20, 1.5 * ours)
     fastest = None
-    for name in ["moocore"] if rows == 100 else PEERS:
+    # The likely winner goes first, so that the other is stopped early.
+    names = sorted(PEERS, reverse=len(winners) < 1000)
+    for name in ["moocore"] if rows == 100 else names:
         seconds = peer_time(PEERS[name], points, winners, limit)
         if seconds is not None and seconds < limit:
             limit, fastest = seconds, name
@@ -104,7 +116,9 @@ def main() -> None:
     parser.add_argument("--full", action="store_true")
     parser.add_argument("--rows", type=int, nargs="+", default=SIZES)
     parser.add_argument("--threads", type=int)
-    parser.add_argument("--limit", type=float, default=5, help="a peer's seconds at a million rows")
+    parser.add_argument(
+        "--limit", type=float, default=10, help="a peer's seconds at a million rows"
+    )
     arguments = parser.parse_args()
     widths = range(2, 9, 1 if arguments.full else 2)
     for method in PEERS.values():
