@@ -16,7 +16,7 @@ def in_chunks(table: Any) -> Any:
 MAKERS: dict[str, Callable[[Any], Any]] = {
     "pandas": lambda table: table.to_pandas(),
     "pandas on arrow": lambda table: table.to_pandas(types_mapper=pd.ArrowDtype),
-    "pandas nullable": lambda table: table.to_pandas().convert_dtypes(convert_integer=False),
+    "pandas nullable": lambda table: table.to_pandas().convert_dtypes(),
     "pandas objects": lambda table: pd.DataFrame(table.to_pydict(), dtype=object),
     "polars": pl.DataFrame,
     "pyarrow": in_chunks,
