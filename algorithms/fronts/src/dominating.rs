@@ -5,6 +5,7 @@
 //! those rows are counted for, unless their places in single columns rule them out.
 
 use std::cmp::Reverse;
+use std::iter::zip;
 
 use skyproof_core::{Env, Result};
 use skyproof_vector::Solver;
@@ -26,9 +27,7 @@ pub fn dominating(
         let eligible = (0..group.rows() as u32).filter(|&at| is_eligible(rows[at as usize]));
         let contenders = in_band(&solver, group, eligible.collect(), top);
         let contenders = within_reach(group, contenders, top);
-        // A row dominates those that would dominate it if larger were better.
-        let negated = Vec::from_iter(group.values.iter().map(|value| -value));
-        let counts = solver.dominators(&negated, group.columns, &contenders, u32::MAX);
+        let counts = count_dominated(&solver, group, &contenders);
         let counted = contenders.into_iter().zip(counts);
         let mut best = Vec::from_iter(counted.map(|(row, count)| Counted { row, count }));
         best.sort_by_key(|counted| Reverse(counted.count));
@@ -88,4 +87,27 @@ fn within_reach(points: Points<'_>, mut rows: Vec<u32>, top: usize) -> Vec<u32> 
     let mut least_spared = least_spared.into_iter();
     rows.retain(|_| least_spared.next() <= Some(most));
     rows
+}
+
+/// How many rows each of `contenders` dominates.
+fn count_dominated(solver: &Solver, points: Points<'_>, contenders: &[u32]) -> Vec<u32> {
+    if contenders.is_empty() {
+        return Vec::new();
+    }
+    let worst = Vec::from_iter((0..points.columns).map(|column| {
+        let values = contenders.iter().map(|&row| points.row(row)[column]);
+        values.fold(f64::NEG_INFINITY, f64::max)
+    }));
+    // Most rows lie beyond the contenders' worst corner, and so count for each without a test.
+    let is_beyond = |row: u32| zip(points.row(row), &worst).all(|(own, worst)| own > worst);
+    let near = Vec::from_iter((0..points.rows() as u32).filter(|&row| !is_beyond(row)));
+    let beyond = (points.rows() - near.len()) as u32;
+
+    // A row dominates those that would dominate it if larger were better.
+    let values = near.iter().flat_map(|&row| points.row(row));
+    let negated = Vec::from_iter(values.map(|value| -value));
+    let place = |row: &u32| near.partition_point(|other| other < row) as u32;
+    let places = Vec::from_iter(contenders.iter().map(place));
+    let counts = solver.dominators(&negated, points.columns, &places, u32::MAX);
+    counts.into_iter().map(|count| count + beyond).collect()
 }
