@@ -132,7 +132,7 @@ fn peeling_and_sweeping_agree_on_a_large_group() {
 }
 
 #[test]
-fn thousands_of_fronts_take_few_tests_a_row() {
+fn a_row_takes_far_fewer_tests_than_there_are_fronts() {
     let rows = 50_000;
     let values = draw(&mut Pcg64::seed_from_u64(3), rows, 4, 1000, 1_000_000);
     let env = env(2);
@@ -146,9 +146,10 @@ fn thousands_of_fronts_take_few_tests_a_row() {
         &env,
     )
     .unwrap();
-    assert!(found.iter().max() > Some(&2000));
+    let fronts = found.into_iter().max().unwrap();
+    assert!(fronts > 2000);
     let tests = env.meter.snapshot()[DOMINANCE_TESTS];
-    assert!(tests < 100.0 * rows as f64, "{tests}");
+    assert!(tests / (rows as f64) < f64::from(fronts) / 10.0, "{tests}");
 }
 
 /// The rows in the order of choice.

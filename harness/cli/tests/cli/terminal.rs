@@ -77,7 +77,7 @@ fn rows_of_one_key(count: u32) -> Sandbox {
     sandbox
 }
 
-/// Its ten billion pairs would take many minutes.
+/// No pair meets its condition, and no bound tells so. All ten billion would take many minutes.
 #[test]
 fn a_long_query_shows_its_progress_until_it_is_interrupted() {
     let sandbox = rows_of_one_key(100_000);
@@ -88,6 +88,7 @@ fn a_long_query_shows_its_progress_until_it_is_interrupted() {
         "t.csv",
         "--on=k",
         "--of=l.x + r.x min",
+        "--where=l.x * r.x > r.x * l.x",
         "--levels=2",
         "-o",
         "out.csv",
