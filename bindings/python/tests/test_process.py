@@ -46,7 +46,8 @@ print(os.waitpid(child, 0)[1])
     "call",
     [
         "skyproof.levels(points)",
-        "skyproof.join(frame, frame, 'l.x * r.y min, l.y - r.x max', on='all', levels=2)",
+        # No pair meets the condition, and no bound tells so.
+        "skyproof.join(frame, frame, 'l.x + r.y min', on='all', where='l.x * r.y > r.y * l.x')",
     ],
 )
 def test_ctrl_c_stops_a_query(call: str) -> None:
